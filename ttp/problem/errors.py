@@ -1,0 +1,19 @@
+"""The one error that bad input raises, and the wording that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name is unknown, and offer the nearest known one or a short list."""
+    names = list(known)
+    message = f"unknown {kind} {name!r}"
+    if close := get_close_matches(str(name), names, n=1):
+        message += f" (did you mean {close[0]!r}?)"
+    if len(names) <= 12:
+        message += f"; choose from {', '.join(names)}"
+    return message

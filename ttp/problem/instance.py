@@ -1,0 +1,200 @@
+"""One shift to be routed: zones, technicians, calls and weights. Times are minutes."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ttp.problem.errors import unknown
+from ttp.problem.records import Document, Record
+
+# Past this, rounding errors would reach the tolerance within which times are equal.
+_LARGEST = 1e9
+Name = Annotated[str, Field(strict=True, min_length=1)]
+Time = Annotated[float, Field(strict=True, ge=-_LARGEST, le=_LARGEST)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=_LARGEST)]
+
+
+class Weights(Record):
+    """The price of a minute of waiting (α) or travel (φ), of coverage (β), and of a deferral."""
+
+    waiting: Amount = 0.5
+    travel: Amount = 0.25
+    coverage: Amount = 0.25
+    deferral: Amount = 1440.0
+
+    @model_validator(mode="after")
+    def _waiting_is_cheaper_than_lateness(self) -> Self:
+        if self.waiting > 1:
+            raise ValueError(
+                f"waiting (α) must be at most 1, the price of lateness, got {self.waiting:g}"
+            )
+        return self
+
+
+class Zone(Record):
+    """A place. ``demand`` is d_z, its percentage of all calls."""
+
+    name: Name
+    lat: Annotated[float, Field(strict=True, ge=-90, le=90)] | None = None
+    lon: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = None
+    demand: Amount = 0.0
+
+
+class Technician(Record):
+    """Who can be sent, from where, and from when (by default the shift's start)."""
+
+    id: Name
+    zone: Name
+    ready: Time | None = None
+
+
+class Call(Record):
+    """A request made at ``time`` (l_i), promised by ``due`` (b_i), lasting ``service`` (s_i)."""
+
+    id: Name
+    zone: Name
+    time: Time
+    service: Amount
+    due: Time | None = None
+
+
+class Span(Record):
+    """The number of calls forecast between two times."""
+
+    since: Time = Field(alias="from")
+    until: Time = Field(alias="to")
+    calls: Amount
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.until <= self.since:
+            raise ValueError(f"to ({self.until:g}) must be later than from ({self.since:g})")
+        return self
+
+
+class TimeSpace(Record):
+    """The rules of Chapter 6: coverage counted at the start of each block."""
+
+    block: Annotated[float, Field(strict=True, gt=0, le=_LARGEST)] = 30.0
+    blocks: Annotated[int, Field(strict=True, ge=1, le=200)] = 10
+    cap: Amount | None = None
+    minimum: Amount = 0.0
+    shortfall: Amount = 0.0
+
+
+class Instance(Document):
+    """A shift, as docs/formats.md describes it. Immutable: ``replace`` makes a changed copy."""
+
+    format: Literal[1] = 1
+    start: Time
+    end: Time | None = None
+    max_wait: Amount | None = None
+    weights: Weights = Weights()
+    zones: Annotated[tuple[Zone, ...], Field(min_length=1)]
+    travel: tuple[tuple[Amount, ...], ...]
+    technicians: Annotated[tuple[Technician, ...], Field(min_length=1)]
+    calls: tuple[Call, ...]
+    idle_points: tuple[Name, ...] = ()
+    coverage_radius: Amount = 15.0
+    forecast: tuple[Span, ...] = ()
+    time_space: TimeSpace | None = None
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        zones = self.zone_index
+        _no_repeats("zones", "name", [zone.name for zone in self.zones])
+        _no_repeats("technicians", "id", [technician.id for technician in self.technicians])
+        _no_repeats("calls", "id", [call.id for call in self.calls])
+        if len(self.travel) != len(zones):
+            raise ValueError(f"travel: has {len(self.travel)} rows for {len(zones)} zones")
+        for i, row in enumerate(self.travel):
+            if len(row) != len(zones):
+                raise ValueError(f"travel[{i}]: has {len(row)} entries for {len(zones)} zones")
+        places = [(f"technicians[{i}] ({t.id!r})", t.zone) for i, t in enumerate(self.technicians)]
+        places += [(f"calls[{i}] ({c.id!r})", c.zone) for i, c in enumerate(self.calls)]
+        places += [(f"idle_points[{i}]", zone) for i, zone in enumerate(self.idle_points)]
+        for place, zone in places:
+            if zone not in zones:
+                raise ValueError(f"{place}: {unknown('zone', zone, zones)}")
+        if 0 < len(self.idle_points) < len(self.technicians):
+            raise ValueError(
+                f"idle_points: {len(self.idle_points)} are too few for "
+                f"{len(self.technicians)} technicians, who each need one"
+            )
+        if self.end is not None and self.end < self.start:
+            raise ValueError(f"end: {self.end:g} is before start ({self.start:g})")
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some keys changed. ``weights`` may name only those that change."""
+        if isinstance(changes.get("weights"), dict):
+            changes["weights"] = dict(self.weights) | changes["weights"]
+        return self.from_dict(dict(self) | changes)
+
+    @property
+    def zone_index(self) -> dict[str, int]:
+        """Each zone's row in ``travel``."""
+        return {zone.name: i for i, zone in enumerate(self.zones)}
+
+    @property
+    def minutes(self) -> np.ndarray:
+        """``travel`` as an array."""
+        return np.array(self.travel, dtype=float)
+
+    @property
+    def may_defer(self) -> bool:
+        """Whether a call may be left unserved."""
+        return self.end is not None or self.max_wait is not None
+
+    def known(self, call: Call) -> float:
+        """When a call's waiting starts to count."""
+        return max(call.time, self.start)
+
+    def due(self, call: Call) -> float:
+        """When a call's waiting turns into lateness."""
+        return math.inf if call.due is None else max(call.due, self.known(call))
+
+    def latest(self, call: Call) -> float:
+        """The last arrival that ``max_wait`` (D) and ``end`` (F) allow."""
+        by_wait = math.inf if self.max_wait is None else call.time + self.max_wait
+        return min(by_wait, math.inf if self.end is None else self.end - call.service)
+
+    def ready(self, technician: Technician) -> float:
+        """When a technician can first set out."""
+        return self.start if technician.ready is None else max(technician.ready, self.start)
+
+    def __repr__(self) -> str:
+        later = sum(call.time > self.start for call in self.calls)
+        return (
+            f"Instance({len(self.calls)} calls, {later} of them after the start at minute "
+            f"{self.start:g}; {len(self.technicians)} technicians; {len(self.zones)} zones; "
+            f"{len(self.idle_points)} idle points)"
+        )
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        later = sum(call.time > self.start for call in self.calls)
+        return self._summary(
+            {
+                "start (min)": self.start,
+                "calls at the start": len(self.calls) - later,
+                "later calls": later,
+                "technicians": len(self.technicians),
+                "zones": len(self.zones),
+                "idle points": len(self.idle_points),
+                "α": self.weights.waiting,
+                "φ": self.weights.travel,
+                "β": self.weights.coverage,
+            }
+        )
+
+
+def _no_repeats(key: str, field: str, names: list[str]) -> None:
+    seen: set[str] = set()
+    for i, name in enumerate(names):
+        if name in seen:
+            raise ValueError(f"{key}[{i}]: the {field} {name!r} is repeated")
+        seen.add(name)
