@@ -1,0 +1,26 @@
+"""Two ways for a notebook to speak: prose made from a run, and the source that ran."""
+
+import inspect
+import textwrap
+from typing import Any
+
+from IPython.display import display
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+
+def say(markdown: str) -> None:
+    """Show Markdown. An indented triple-quoted string is not taken for a block of code."""
+    text = inspect.cleandoc(markdown)
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def source(function: Any) -> None:
+    """Show the highlighted source of a function or a class."""
+    code = textwrap.dedent(inspect.getsource(getattr(function, "py_func", function)))
+    # Inline colours on a light ground read the same in every theme, and in the book.
+    box = "color: #222; padding: 0.6em; overflow-x: auto"
+    formatter = HtmlFormatter(noclasses=True, cssclass="source", cssstyles=box)
+    page = highlight(code, PythonLexer(), formatter)
+    display({"text/html": page, "text/plain": code}, raw=True)

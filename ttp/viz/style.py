@@ -1,0 +1,122 @@
+"""What every figure and map shares: language, caveat, colours and the look of the axes."""
+
+import io
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from ttp.problem.errors import InputError, unknown
+
+# Okabe and Ito's palette, with Paul Tol's indigo in place of a yellow that is faint on white.
+PALETTE = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#332288", "#000000"]
+GREY, INK = "#999999", "#333333"
+
+_POLICY_COLOURS = {
+    "ttp-greedy": "#e69f00",
+    "ttp-dcg": "#0072b2",
+    "scttp-dcg": "#009e73",
+    "scttp-dcg-wlt": "#cc79a7",
+    "scttp-ais": "#d55e00",
+    "tscttp-dcg": "#56b4e9",
+    "reoptimise": "#332288",
+    "anticipate": "#882255",
+    "hindsight": "#000000",
+}
+_SPARE_COLOURS = ["#999933", "#44aa99", "#aa4499", "#663333", "#225522", "#777777"]
+
+_LOOK: Any = {
+    "font.family": "DejaVu Sans",  # ships with matplotlib, so figures match between machines
+    "font.size": 10,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#777777",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "pdf.fonttype": 42,
+}
+
+
+@dataclass
+class _Wording:
+    language: str = "en"
+    note: str | None = None
+
+
+_wording = _Wording()
+
+
+class _Figure(Figure):
+    """A figure that shows in Jupyter although pyplot has never heard of it."""
+
+    def _repr_png_(self) -> bytes:
+        return encode(self, "png", dpi=100)
+
+
+def set_wording(labels: str = "en", note: str | None = None) -> None:
+    """Choose the language of all that is drawn from now on, and a caveat other than ours."""
+    if labels not in ("en", "es"):
+        raise InputError(f"labels: {unknown('language', labels, ['en', 'es'])}")
+    _wording.language, _wording.note = labels, note
+
+
+def label(english: str, spanish: str) -> str:
+    """The one of two wordings that is in the chosen language."""
+    return spanish if _wording.language == "es" else english
+
+
+def caveat() -> str:
+    """What a reader must know before trusting a result."""
+    if _wording.note is not None:
+        return _wording.note
+    return label(
+        "The calls are synthetic and the travel times are estimated.",
+        "Los llamados son sintéticos y los tiempos de viaje son estimados.",
+    )
+
+
+def plain(text: object) -> str:
+    """A user's text, made literal for matplotlib."""
+    literal = str(text).replace("$", r"\$")
+    # A legend drops a label that starts with an underscore, so a zero-width space goes first.
+    return f"\u200b{literal}" if literal.startswith("_") else literal
+
+
+def clock(minutes: float) -> str:
+    """A time of day: 450 is 07:30."""
+    hour, minute = divmod(round(minutes), 60)
+    return f"{hour:02d}:{minute:02d}"
+
+
+def policy_colour(name: str) -> str:
+    """A policy's colour. Any other name gets a spare one, the same in every run."""
+    spare = _SPARE_COLOURS[zlib.crc32(name.encode()) % len(_SPARE_COLOURS)]
+    return _POLICY_COLOURS.get(name, spare)
+
+
+def new_figure(
+    nrows: int = 1, ncols: int = 1, *, size: tuple[float, float] = (7.5, 4.2), **subplots_kw: Any
+) -> tuple[Figure, Any]:
+    """A figure of ``size`` inches in the shared style, and its axes."""
+    mpl.rcParams.update(_LOOK)
+    figure = _Figure(figsize=size, layout="constrained")
+    return figure, figure.subplots(nrows, ncols, **subplots_kw)
+
+
+def encode(figure: Figure, kind: str, *, dpi: int = 150, crop: bool = True) -> bytes:
+    """A figure as ``png`` or ``pdf``, without the stamps that differ between runs."""
+    stamps = ["Software"] if kind == "png" else ["CreationDate", "Creator", "Producer"]
+    content = io.BytesIO()
+    box = "tight" if crop else None
+    figure.savefig(content, format=kind, dpi=dpi, bbox_inches=box, metadata=dict.fromkeys(stamps))
+    return content.getvalue()
