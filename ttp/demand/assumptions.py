@@ -1,0 +1,111 @@
+"""Everything that the thesis leaves unsaid, in one record. docs/assumptions.md has the reasons."""
+
+import math
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationError, model_validator
+
+from ttp.problem.errors import InputError, unknown
+from ttp.problem.records import Record
+
+IdleMethod = Literal["mip", "recency", "kmeans", "random"]
+MOST_TECHNICIANS = 1000
+
+_Amount = Annotated[float, Field(ge=0, le=1e6)]
+_Share = Annotated[float, Field(ge=0, le=1)]
+_Count = Annotated[int, Field(ge=0)]
+_Fleet = Annotated[int, Field(ge=1, le=MOST_TECHNICIANS)]
+_STREAMS = ("days", "hours", "families", "promises", "service", "technicians")
+
+
+class Assumptions(Record):
+    """The parameters of the Santiago study. The defaults are the ``thesis`` preset."""
+
+    seed: _Count = 0
+
+    # The synthetic year
+    daily_spread: Annotated[float, Field(ge=0, le=3)] = 1.0
+    afternoon_shares: Annotated[tuple[_Share, ...], Field(min_length=5, max_length=5)] = (
+        0.24, 0.29, 0.26, 0.16, 0.05,
+    )  # fmt: skip
+    march_share: Annotated[float, Field(ge=0.1, le=0.9)] | None = None
+    promised_hours: tuple[_Amount, ...] = (6.0, 8.0, 12.0)
+    promised_shares: tuple[_Share, ...] = (0.2, 0.5, 0.3)
+
+    # The shifts
+    first_day: date = date(2002, 9, 2)
+    days: Annotated[int, Field(ge=1)] = 65
+    static_limit: _Count | None = None
+    dynamic_limit: _Count | None = 15
+    fleet: _Fleet | None = None
+    fleet_factor: Annotated[float, Field(gt=0, le=50)] = 1.0
+    shift_length: _Amount | None = None
+    max_wait: _Amount | None = None
+
+    # Travel, idle points and coverage
+    travel_scale: Annotated[float, Field(gt=0, le=100)] = 0.4
+    travel_floor: _Amount = 5.0
+    idle_points: _Fleet = 30
+    idle_method: IdleMethod = "mip"
+    recency_floor: _Share = 0.1
+    coverage_radius: _Amount = 15.0
+
+    # The objective (3.5)
+    alpha: _Share = 0.5
+    phi: _Amount = 0.25
+    beta: _Amount = 0.25
+
+    def __init__(self, **values: Any) -> None:
+        for name in values:
+            if name not in type(self).model_fields:
+                raise InputError(unknown("assumption", name, type(self).model_fields))
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            if not fault["loc"]:
+                raise InputError(str(fault["ctx"]["error"])) from None
+            name, cause = str(fault["loc"][0]), fault["msg"].removeprefix("Input ")
+            raise InputError(f"{name}: {cause}, got {values[name]!r:.60}") from None
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if len(self.promised_hours) != len(self.promised_shares):
+            raise ValueError(
+                f"promised_shares: has {len(self.promised_shares)} entries for "
+                f"{len(self.promised_hours)} promised_hours"
+            )
+        for name in ("afternoon_shares", "promised_shares"):
+            if not math.isclose(total := sum(getattr(self, name)), 1, abs_tol=1e-6):
+                raise ValueError(f"{name}: should add up to 1, got {total:g}")
+        if self.fleet and self.fleet * self.fleet_factor > MOST_TECHNICIANS:
+            raise ValueError(
+                f"fleet × fleet_factor: should be at most {MOST_TECHNICIANS}, "
+                f"got {self.fleet * self.fleet_factor:g}"
+            )
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some assumptions changed."""
+        return type(self)(**dict(self) | changes)
+
+    def stream(self, purpose: str, *keys: int) -> np.random.Generator:
+        """Random numbers for one purpose alone, so that a change elsewhere leaves them alone."""
+        spawn_key = (_STREAMS.index(purpose), *keys)
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=spawn_key))
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "thesis": {},
+    "full": {"dynamic_limit": None, "travel_scale": 1.0},
+    "quick": {"days": 2, "static_limit": 8, "dynamic_limit": 4, "fleet": 5, "idle_points": 8},
+}
+
+
+def preset(name: str, **changes: Any) -> Assumptions:
+    """The ``thesis``, ``full`` or ``quick`` assumptions, with any changes."""
+    if not isinstance(name, str) or name not in PRESETS:
+        raise InputError(unknown("preset", name, PRESETS))
+    return Assumptions(**PRESETS[name] | changes)

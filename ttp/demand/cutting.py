@@ -1,0 +1,80 @@
+"""Cutting a table of calls, of any city, into the instance of one shift (§5.2)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ttp.problem.instance import Instance, Span, Technician, Zone
+
+
+class Window(NamedTuple):
+    """A shift takes over the calls made from ``since`` to ``start``, and new ones to ``until``."""
+
+    since: float
+    start: float
+    until: float
+
+
+def cut(
+    calls: pd.DataFrame,
+    window: Window,
+    *,
+    origin: float = 0,
+    static_limit: int | None = None,
+    dynamic_limit: int | None = None,
+    **keys: Any,
+) -> Instance:
+    """The shift that holds a window's calls. ``keys`` are the instance's other keys.
+
+    ``calls`` has the columns id, zone, time, service and, optionally, due (NaN for none). Its
+    times are on one clock that skips the nights, which reads ``origin`` where the shift's own
+    clock reads 0. The limits keep the calls nearest to the start, before it and after it.
+    """
+    time = calls["time"].to_numpy() - origin
+    rows = np.flatnonzero((window.since <= time) & (time < window.until))
+    rows = rows[np.argsort(time[rows], kind="stable")]
+    waiting = int((time[rows] <= window.start).sum())
+    first = 0 if static_limit is None else max(0, waiting - static_limit)
+    rows = rows[first : None if dynamic_limit is None else waiting + dynamic_limit]
+    kept = calls.take(rows)
+    promised = kept["due"].to_numpy(float) - origin if "due" in kept else np.full(len(rows), np.nan)
+    columns = (kept["id"], kept["zone"], time[rows].tolist(), kept["service"], promised.tolist())
+    listed = [
+        {"id": i, "zone": z, "time": t, "service": s, "due": None if math.isnan(due) else due}
+        for i, z, t, s, due in zip(*columns, strict=True)
+    ]
+    return Instance.from_dict({"start": window.start, "calls": listed, **keys})
+
+
+def forecast(
+    hourly: Mapping[int, float], window: Window, dynamic_limit: int | None = None
+) -> tuple[Span, ...]:
+    """Spans of the calls expected after the start, given those expected in each hour of the day.
+
+    With a limit, the spans stop where that many calls are expected.
+    """
+    spans = []
+    left = math.inf if dynamic_limit is None else dynamic_limit
+    for hour in range(math.floor(window.start / 60), math.ceil(window.until / 60)):
+        since, until = max(60 * hour, window.start), min(60 * hour + 60, window.until)
+        rate = float(hourly.get(hour, 0)) / 60
+        if rate * (until - since) > left:
+            until = since + left / rate
+        if until - since < 1e-6:
+            break
+        calls = rate * (until - since)
+        spans.append(Span.model_validate({"from": since, "to": until, "calls": round(calls, 6)}))
+        left -= calls
+    return tuple(spans)
+
+
+def technicians(
+    zones: Sequence[Zone], count: int, rng: np.random.Generator
+) -> tuple[Technician, ...]:
+    """A fleet that starts in zones drawn by demand. A larger fleet extends a smaller one."""
+    demand = np.array([zone.demand for zone in zones])
+    drawn = rng.choice(len(zones), size=count, p=demand / demand.sum() if demand.any() else None)
+    return tuple(Technician(id=f"T{k + 1}", zone=zones[z].name) for k, z in enumerate(drawn))

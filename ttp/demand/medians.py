@@ -1,0 +1,63 @@
+"""The p-median problem, solved to proven optimality with the model (3.1)-(3.4)."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ttp.models.clustering import clustering_model
+from ttp.models.highs import solve_model
+from ttp.problem.errors import InputError
+
+MOST_POINTS = 400
+
+
+@dataclass(frozen=True)
+class Medians:
+    """The chosen points, counted from 0, and the total distance to the nearest of them."""
+
+    centres: list[int]
+    objective: float
+
+
+def p_median(distance: ArrayLike, k: int, *, weights: ArrayLike | None = None) -> Medians:
+    """Choose the k points that make the total distance from every point to its nearest least.
+
+    ``distance[i, j]`` runs from point i to centre j; it need not be symmetric. Point i counts
+    ``weights[i]`` times. More than 400 points are refused: the model grows as their square.
+    """
+    matrix = _amounts("distance", distance)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise InputError(f"distance: should be a square array, got the shape {matrix.shape}")
+    n = len(matrix)
+    if n > MOST_POINTS:
+        raise InputError(
+            f"distance: has {n} points, and the limit is {MOST_POINTS}; "
+            "merge nearby points and pass their counts as weights"
+        )
+    if isinstance(k, bool) or not isinstance(k, Integral) or not 1 <= k <= n:
+        raise InputError(f"k: should be a whole number from 1 to {n}, got {k!r}")
+    counts = np.ones(n) if weights is None else _amounts("weights", weights)
+    if counts.shape != (n,):
+        raise InputError(f"weights: should be a list of {n} numbers, got the shape {counts.shape}")
+
+    model = clustering_model(matrix, int(k), weights=counts)
+    if not solve_model(model).proven:
+        raise RuntimeError("HiGHS stopped before it had proved the p-median optimal")
+    centres = [j for j in range(n) if model.is_centre[j].value > 0.5]
+    return Medians(centres, float(counts @ matrix[:, centres].min(axis=1)))
+
+
+def _amounts(name: str, values: ArrayLike) -> np.ndarray:
+    try:
+        array = np.atleast_1d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name}: should hold only numbers, in rows of equal length") from None
+    if not (good := np.isfinite(array) & (array >= 0)).all():
+        place = np.unravel_index(good.argmin(), array.shape)
+        raise InputError(
+            f"{name}[{', '.join(map(str, place))}]: should be a finite number, 0 or more, "
+            f"got {array[place]:g}"
+        )
+    return array

@@ -1,0 +1,30 @@
+"""The 49 zones of the study. Their centres and travel times are estimates: see data/README.md."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from ttp.demand.tables import table
+from ttp.problem.files import shipped
+from ttp.problem.instance import Zone
+
+
+def centres() -> pd.DataFrame:
+    """Each zone's number, name, comuna and centre."""
+    return pd.read_csv(shipped("data") / "zones.csv", encoding="utf-8")
+
+
+@cache
+def zones() -> tuple[Zone, ...]:
+    """The zones of Table 4.2, in its order, each with its percentage of the calls."""
+    rows = centres().merge(table("4.2"), on="zone_id").itertuples()
+    return tuple(Zone(name=z.name, lat=z.lat, lon=z.lon, demand=z.percent) for z in rows)
+
+
+@cache
+def travel_minutes() -> np.ndarray:
+    """Door-to-door minutes from each zone (row) to each zone (column)."""
+    minutes = pd.read_csv(shipped("data") / "travel_minutes.csv", index_col=0).to_numpy(float)
+    minutes.flags.writeable = False
+    return minutes

@@ -1,0 +1,130 @@
+"""The instances of §5.2: a morning and an afternoon shift for each day of the study."""
+
+from functools import cache, lru_cache
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from ttp.demand import cutting, santiago
+from ttp.demand.assumptions import Assumptions
+from ttp.demand.cutting import Window
+from ttp.demand.idle_points import choose_idle_points
+from ttp.demand.synthetic import (
+    DAY,
+    OPENS,
+    WORKING_DAYS,
+    actual_minutes,
+    expected_calls,
+    synthetic_year,
+)
+from ttp.demand.tables import table
+from ttp.problem.errors import InputError, unknown
+from ttp.problem.instance import Instance
+
+# The morning takes over the calls made since 15:00 on the working day before.
+SHIFTS = {"am": Window(15 * 60 - DAY, 7 * 60, 10 * 60), "pm": Window(10 * 60, 12 * 60, 15 * 60)}
+
+
+def instances(assumptions: Assumptions) -> dict[str, Instance]:
+    """Every shift of the study in order, under names such as "2002-09-02-am"."""
+    return {name: instance(assumptions, *key) for name, key in _names(assumptions).items()}
+
+
+def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
+    """One shift, "am" or "pm". ``day`` counts working days from the study's first, which is 0."""
+    if not isinstance(shift, str) or shift not in SHIFTS:
+        raise InputError(unknown("shift", shift, SHIFTS))
+    first = _first_day(assumptions)
+    if not isinstance(day, Integral) or not 0 <= day < len(WORKING_DAYS) - first:
+        last = len(WORKING_DAYS) - first - 1
+        raise InputError(f"day: should be a whole number from 0 to {last}, got {day!r}")
+    a, today, window, zones = assumptions, first + int(day), SHIFTS[shift], santiago.zones()
+    usual = a.fleet or _monthly_fleet()[WORKING_DAYS[today].month - 1]
+    fleet = max(1, int(usual * a.fleet_factor + 0.5))
+    rng = a.stream("technicians", today, list(SHIFTS).index(shift))
+    hourly = expected_calls(a).iloc[today].to_dict()
+    return cutting.cut(
+        synthetic_year(a),
+        window,
+        origin=DAY * today,
+        static_limit=a.static_limit,
+        dynamic_limit=a.dynamic_limit,
+        end=None if a.shift_length is None else window.start + a.shift_length,
+        max_wait=a.max_wait,
+        weights={"waiting": a.alpha, "travel": a.phi, "coverage": a.beta},
+        zones=zones,
+        travel=_scaled(a, santiago.travel_minutes()).tolist(),
+        technicians=cutting.technicians(zones, fleet, rng),
+        idle_points=idle_points(a, max(a.idle_points, fleet)),
+        coverage_radius=float(_scaled(a, a.coverage_radius)),
+        forecast=cutting.forecast(hourly, window, a.dynamic_limit),
+    )
+
+
+def history(assumptions: Assumptions) -> tuple[pd.DataFrame, float]:
+    """The calls made before the study's first day, and the time at which that day opens."""
+    calls, now = synthetic_year(assumptions), DAY * _first_day(assumptions) + OPENS
+    return calls[calls["time"] < now], now
+
+
+def idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
+    """The study's idle points, chosen from its history."""
+    names = {"seed", "daily_spread", "afternoon_shares", "march_share"}
+    names |= {"first_day", "idle_method", "recency_floor"}
+    return _idle_points(Assumptions(**assumptions.model_dump(include=names)), count)
+
+
+def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
+    """The minutes that each call of a shift really takes, where its instance holds the mean."""
+    names = _names(assumptions)
+    if name not in names:
+        raise InputError(unknown("instance", name, names))
+    minutes = actual_minutes(assumptions)
+    return {call.id: float(minutes[call.id]) for call in instance(assumptions, *names[name]).calls}
+
+
+@lru_cache(maxsize=256)
+def _idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
+    calls, now = history(assumptions)
+    return choose_idle_points(
+        calls,
+        santiago.zones(),
+        count,
+        assumptions.idle_method,
+        now=now,
+        floor=assumptions.recency_floor,
+        seed=assumptions.seed,
+    )
+
+
+def _names(assumptions: Assumptions) -> dict[str, tuple[int, str]]:
+    """Each shift's name, with its day and half."""
+    dates = WORKING_DAYS[_first_day(assumptions) :][: assumptions.days]
+    if len(dates) < assumptions.days:
+        raise InputError(
+            f"days: the year has {len(dates)} working days from {assumptions.first_day}, "
+            f"got {assumptions.days}"
+        )
+    return {f"{date:%Y-%m-%d}-{s}": (day, s) for day, date in enumerate(dates) for s in SHIFTS}
+
+
+def _first_day(assumptions: Assumptions) -> int:
+    """The working days of history before the study."""
+    first = pd.Timestamp(assumptions.first_day)
+    if first not in WORKING_DAYS or first == WORKING_DAYS[0]:
+        raise InputError(
+            f"first_day: should be a working day from {WORKING_DAYS[1]:%Y-%m-%d} to "
+            f"{WORKING_DAYS[-1]:%Y-%m-%d}, got {assumptions.first_day:%A} {assumptions.first_day}"
+        )
+    return int(WORKING_DAYS.get_loc(first))
+
+
+def _scaled(assumptions: Assumptions, minutes: np.ndarray | float) -> np.ndarray:
+    """Road minutes as the study counts them."""
+    return np.maximum(np.round(minutes * assumptions.travel_scale), assumptions.travel_floor)
+
+
+@cache
+def _monthly_fleet() -> list[int]:
+    return table("4.6")["technicians"].tolist()
