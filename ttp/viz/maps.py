@@ -146,7 +146,9 @@ def coverage_map(
     scene = Scene(label("Coverage over time", "Cobertura en el tiempo"), instance.zones, outlines)
     scene.key("title", "", label("Technicians in reach:", "Técnicos al alcance:"))
     scene.key("area", _UNCOVERED, "0")
-    edges, colours = _scale(scene, max(count.max() for count in counts.values()), "Blues", True)
+    most = max(1, *(count.max() for count in counts.values()))
+    edges = list(MaxNLocator(6, integer=True).tick_values(0, most)[1:])
+    colours = _classes(scene, edges, "Blues", whole=True)
     for name, count in counts.items():
         view = scene.view(name, name)
         for a, area in enumerate(scene.areas):
@@ -200,21 +202,23 @@ def _ground(scene: Scene) -> None:
 def _shade_demand(scene: Scene, ramp: str) -> None:
     shares = [sum(scene.zones[z].demand for z in area.zones) for area in scene.areas]
     scene.key("title", "", label("Share of calls (%):", "Parte de los llamados (%):"))
-    edges, colours = _scale(scene, max(shares), ramp, False)
+    # A few zones make most calls, so each class is about twice the one before.
+    series = [unit * 10.0**power for power in range(-2, 14) for unit in (1, 2, 5)]
+    edges = series[: np.searchsorted(series, max(shares)) + 1][-5:]
+    colours = _classes(scene, edges, ramp)
     for a, (area, share) in enumerate(zip(scene.areas, shares, strict=True)):
         state = (None, colours[np.searchsorted(edges, share)], f"{area.name}\n{_share(share)}")
         scene.mark(word("zones"), "area", a, [state])
 
 
-def _scale(scene: Scene, top: float, ramp: str, whole: bool) -> tuple[np.ndarray, list[str]]:
-    """Classes of equal width, put in the legend: their inner edges, and their colours."""
-    edges = MaxNLocator(6, integer=whole).tick_values(0, max(top, 1))
-    shades = np.linspace(0.25, 0.85, len(edges) - 1) * (0.6 if ramp == "Greys" else 1)
+def _classes(scene: Scene, edges: Sequence[float], ramp: str, whole: bool = False) -> list[str]:
+    """The colour of each class up to and including an edge, put in the legend too."""
+    shades = np.linspace(0.2, 0.85, len(edges)) * (0.55 if ramp == "Greys" else 1)
     colours = [to_hex(colormaps[ramp](shade)) for shade in shades]
-    for low, high, colour in zip(edges, edges[1:], colours, strict=False):
-        low += whole
+    for below, high, colour in zip([0, *edges], edges, colours, strict=False):
+        low = below + whole
         scene.key("area", colour, f"{high:g}" if low == high else f"{low:g}–{high:g}")
-    return np.asarray(edges[1:-1]), colours
+    return colours
 
 
 def _share(percent: float) -> str:

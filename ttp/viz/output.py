@@ -57,7 +57,8 @@ class Output:
         flat = frame if numbered else frame.reset_index(allow_duplicates=True)
         header = [_cell(_heading(column)) for column in flat.columns]
         # As objects, so that whole numbers beside a missing value stay whole.
-        cells = flat.astype(object).map(lambda value: str(_cell(value)), na_action="ignore")
+        columns = flat.apply(lambda c: c.astype(str) if c.dtype.kind == "M" else c.astype(object))
+        cells = columns.map(lambda value: str(_cell(value)), na_action="ignore")
         text = cells.to_csv(index=False, header=header, lineterminator="\n")
         self._write(self._path(name, "csv"), text, caption, note=False)
         return frame
@@ -141,8 +142,9 @@ def _cell(value: Any) -> Any:
         return int(rounded) if rounded.is_integer() else rounded
     if not isinstance(value, str) or re.fullmatch(r"[+-]?\d+(\.\d+)?%?", value):
         return value
+    value = re.sub(r"\r\n?", "\n", value)  # a bare return goes unquoted, and would start a row
     # Spreadsheets read a leading apostrophe as "this is text".
-    return f"'{value}" if re.match(r"[\t\r]|\s*[=+\-@]", value) else value
+    return f"'{value}" if re.match(r"\t|\s*[=+\-@]", value) else value
 
 
 def _read_caption(path: Path) -> tuple[str, str]:

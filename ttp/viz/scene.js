@@ -114,15 +114,23 @@ function drawScene(map, scene) {
     return at[next - 1].map((from, axis) => from + share * (at[next][axis] - from));
   }
 
-  // Names come busiest first, and one that would touch an earlier one waits for a closer zoom.
+  // Names come busiest first. One with no room clear of marks and names waits for a closer zoom.
   function thinNames() {
-    const taken = [];
+    const { x: left, y: top } = map.getContainer().getBoundingClientRect();
+    const taken = marks.filter((mark) => mark.shape !== "area").flatMap(({ at, size }) =>
+      at.map((spot) => {
+        const { x, y } = map.latLngToContainerPoint(spot);
+        return new DOMRect(left + x - size / 2, top + y - size / 2, size, size);
+      }));
+    const touch = (a, b) =>
+      a.left < b.right + 3 && b.left < a.right + 3 && a.top < b.bottom && b.top < a.bottom;
     for (const name of document.querySelectorAll(".name span")) {
-      const a = name.getBoundingClientRect();
-      const clash = taken.some((b) =>
-        a.left < b.right + 6 && b.left < a.right + 6 && a.top < b.bottom && b.top < a.bottom);
-      name.style.visibility = clash ? "hidden" : "visible";
-      if (!clash) taken.push(a);
+      const fits = ["-50%", "0%", "-100%", "9px", "calc(-100% - 9px)"].some((shift) => {
+        name.style.transform = `translate(-50%, ${shift})`;
+        const box = name.getBoundingClientRect();
+        return !taken.some((other) => touch(box, other)) && taken.push(box);
+      });
+      name.style.visibility = fits ? "visible" : "hidden";
     }
   }
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from ttp.problem.errors import InputError, unknown
 
@@ -25,14 +26,14 @@ _POLICY_COLOURS = {
     "anticipate": "#882255",
     "hindsight": "#000000",
 }
-_SPARE_COLOURS = ["#999933", "#44aa99", "#aa4499", "#663333", "#225522", "#777777"]
+_SPARE_COLOURS = ["#999933", "#aa4499", "#663333", "#225522", "#777777"]
 
 _LOOK: Any = {
     "font.family": "DejaVu Sans",  # ships with matplotlib, so figures match between machines
     "font.size": 10,
     "axes.titlesize": 11,
     "axes.titlelocation": "left",
-    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#777777",

@@ -10,7 +10,7 @@ COLOURS = {
     "waiting": "#f2b134",
     "travel": "#555555",
     "deferred": "#aa4499",
-    "service": "#6699cc",
+    "service": "#7fb2e5",
     "idle trip": "#44aa99",
     "done": "#c8c8c8",
 }

@@ -1,0 +1,10 @@
+import pytest
+
+from ttp.viz.style import set_wording
+
+
+@pytest.fixture(autouse=True)
+def english():
+    set_wording()
+    yield
+    set_wording()

@@ -1,0 +1,146 @@
+import io
+import xml.etree.ElementTree as xml
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.viz.samples import NAMES, alone, spread, study, town
+from ttp import InputError, Plan
+from ttp.problem.cost import make_plan
+from ttp.problem.instance import Weights
+from ttp.viz.diagram import algorithm_diagram
+from ttp.viz.results import (
+    cost_against_cost,
+    cost_breakdown,
+    gantt,
+    gap_against_nodes,
+    interval_plot,
+)
+from ttp.viz.style import new_figure, policy_colour, set_wording
+
+
+def drawn_text(figure):
+    """The strings as they are drawn. Typeset mathematics would come out in pieces."""
+    svg = io.BytesIO()
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(svg, format="svg")
+    nodes = xml.fromstring(svg.getvalue()).iter("{http://www.w3.org/2000/svg}text")
+    return [(node.text or "").replace("\u200b", "") for node in nodes]
+
+
+def bars(figure):
+    return {
+        group.get_label(): [tuple(path.get_extents().intervalx) for path in group.get_paths()]
+        for group in figure.axes[0].collections
+    }
+
+
+def means(names):
+    parts = {"lateness": 10.0, "waiting": 100.0, "travel": 40.0, "deferred": 0.5}
+    return pd.DataFrame({"policy": names, **parts})
+
+
+def test_gantt_shows_each_trip_and_service_at_its_time():
+    instance = town()
+    figure = gantt(instance, alone(instance))
+    assert bars(figure) == {
+        "Travel": [(420, 430), (460, 470), (500, 510)],
+        "Service": [(430, 460), (470, 500)],
+        "Late service": [(510, 540)],
+    }
+    assert "08:00" in drawn_text(figure)
+    # The third technician arrives at 07:10, waits for the call of 07:20 and then goes home.
+    other = bars(gantt(instance, spread(instance)))
+    assert [other[kind][2] for kind in other] == [(420, 430), (440, 470), (470, 480)]
+
+
+def test_gantt_of_a_plan_file_with_only_the_required_keys():
+    instance = town()
+    data = spread(instance).to_dict()
+    for route in data["routes"]:
+        keys = ("call", "idle", "depart", "arrive")
+        route["stops"] = [{k: stop[k] for k in keys if k in stop} for stop in route["stops"]]
+    assert bars(gantt(instance, Plan.from_dict(data))) == bars(gantt(instance, spread(instance)))
+
+
+def test_gantt_of_no_calls_and_of_another_instance():
+    empty = town().replace(calls=[])
+    assert "North" in drawn_text(gantt(empty, make_plan(empty, [], static=False)))
+    with pytest.raises(InputError, match="not of this instance: unknown call 'East'"):
+        gantt(empty, spread(town()))
+
+
+def test_breakdown_stacks_the_weighted_costs():
+    figure, ax = new_figure()
+    assert cost_breakdown(means(["a"]), Weights(deferral=60), ax) is figure
+    stack = [(bar.get_x(), bar.get_width()) for bar in ax.patches]
+    assert stack == [(0, 10), (10, 50), (60, 10), (70, 30)]
+    assert "100.0" in drawn_text(figure)
+
+
+def test_instances_are_paired_by_name():
+    frame = study([(30, 90, 100), (40, 220, 200), (50, 0, 0)])
+    gaps = gap_against_nodes(frame, "ttp-dcg", "ttp-greedy")
+    assert np.allclose(gaps.axes[0].collections[0].get_offsets(), [(30, -10), (40, 10)])
+    assert any("1 left out" in text for text in drawn_text(gaps))
+    costs = cost_against_cost(frame, "ttp-dcg", "ttp-greedy").axes[0].collections[0]
+    assert costs.get_offsets().tolist() == [[100, 90], [200, 220], [0, 0]]
+    with pytest.raises(InputError, match="did you mean 'ttp-dcg'"):
+        gap_against_nodes(frame, "ttp-dgc", "ttp-greedy")
+
+
+def test_gaps_are_averaged_among_similar_sizes():
+    frame = study([(30, 90, 100), (32, 80, 100)] * 5 + [(60, 104, 100), (62, 106, 100)] * 5)
+    lines = gap_against_nodes(frame, "ttp-dcg", "ttp-greedy").axes[0].lines
+    (mean,) = [line for line in lines if line.get_label().startswith("Mean")]
+    assert np.allclose(mean.get_xydata(), [(31, -15), (61, 5)])
+
+
+def test_intervals_of_one_name_stand_together_in_their_policies_colours():
+    table = pd.DataFrame(
+        [("a", "ttp-dcg", -5, -6, -4), ("a", "mine", 1, None, None), ("b", "ttp-dcg", 2, 0, 3)],
+        columns=["case", "policy", "change", "low", "high"],
+        index=[7, 7, 7],
+    )
+    ax = interval_plot(table, "case", "Change (%)").axes[0]
+    _, dcg, mine = ax.lines
+    assert (dcg.get_color(), mine.get_color()) == (policy_colour("ttp-dcg"), policy_colour("mine"))
+    assert list(dcg.get_xdata()) == [-5, 2]
+    assert -0.5 < dcg.get_ydata()[0] < mine.get_ydata()[0] < 0.5
+    assert [list(line[:, 0]) for line in ax.collections[0].get_segments()] == [[-6, -4], [0, 3]]
+
+
+def test_names_show_as_typed():
+    instance = town(NAMES)
+    text = drawn_text(gantt(instance, spread(instance)))
+    assert [text.count(name) for name in NAMES] == [2] * len(NAMES)  # a technician and a call
+    assert set(NAMES) <= set(drawn_text(cost_breakdown(means(NAMES), Weights())))
+    table = pd.DataFrame({"case": NAMES, "policy": NAMES, "change": 1, "low": 0, "high": 2})
+    text = drawn_text(interval_plot(table, "case", "%"))
+    assert [text.count(name) for name in NAMES] == [2] * len(NAMES)  # a row and the legend
+    for plot in (gap_against_nodes, cost_against_cost):
+        text = " ".join(drawn_text(plot(study([(5, 1, 2)], "$x$", "${y}$"), "$x$", "${y}$")))
+        assert "$x$" in text and "${y}$" in text
+
+
+def test_every_policy_has_a_colour_of_its_own():
+    from ttp.dispatch.policies import POLICIES
+
+    names = [*POLICIES, "hindsight", "mine"]
+    assert len({policy_colour(name) for name in names}) == len(names)
+
+
+@pytest.mark.parametrize(("labels", "heading"), [("en", "Inputs"), ("es", "Entradas")])
+def test_the_words_of_the_diagram_fit_their_boxes(labels, heading):
+    set_wording(labels)
+    figure = algorithm_diagram()
+    assert heading in drawn_text(figure)
+    figure.draw_without_rendering()
+    ax = figure.axes[0]
+    boxes = [p.get_window_extent() for p in ax.patches if isinstance(p, mpl.patches.FancyBboxPatch)]
+    words = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == 13
+    for box in boxes:
+        assert any(box.contains(*word.min) and box.contains(*word.max) for word in words)
