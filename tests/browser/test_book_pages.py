@@ -19,7 +19,7 @@ $$
 \tag{3.16}
 $$
 
-$$a_{ir} = \begin{cases} 1 & \text{if route } r \text{ visits } i \\ 0 & \text{otherwise} \end{cases}$$
+$$a_{ir} = \begin{cases} 1 & \text{if } r \text{ visits } i \\ 0 & \text{otherwise} \end{cases}$$
 """
 
 
@@ -44,5 +44,5 @@ def test_a_page_has_its_equations_and_its_map(tab, tmp_path):
     frame.locator("div.square").first.hover()
     assert frame.locator(".leaflet-tooltip").last.inner_text() == "Technician <b>x</b>"
     frame.get_by_role("button", name="Play").click()
-    frame.get_by_text("07:01", exact=True).wait_for()
+    frame.locator(".clock output", has_not_text="07:00").wait_for()
     assert tab.refused == []

@@ -23,7 +23,7 @@ NAMES = [
 def town(names=("North", "East", "South")):
     """A zone, a technician and a call of each name. Every trip takes 10 minutes.
 
-    The shift starts at 07:00. Call 0 comes at 07:20 and is due at 07:25; the rest are there already.
+    The shift starts at 07:00. Call 0 comes at 07:20 and is due at 07:25; the rest are waiting.
     """
     return Instance.from_dict(
         {

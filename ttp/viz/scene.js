@@ -125,8 +125,8 @@ function drawScene(map, scene) {
     const touch = (a, b) =>
       a.left < b.right + 3 && b.left < a.right + 3 && a.top < b.bottom && b.top < a.bottom;
     for (const name of document.querySelectorAll(".name span")) {
-      const fits = ["-50%", "0%", "-100%", "9px", "calc(-100% - 9px)"].some((shift) => {
-        name.style.transform = `translate(-50%, ${shift})`;
+      const fits = [0, 7, -7, 14, -14, 21, -21].some((shift) => {
+        name.style.transform = `translate(-50%, calc(${shift}px - 50%))`;
         const box = name.getBoundingClientRect();
         return !taken.some((other) => touch(box, other)) && taken.push(box);
       });
