@@ -63,7 +63,7 @@ def forecast(
         rate = float(hourly.get(hour, 0)) / 60
         if rate * (until - since) > left:
             until = since + left / rate
-        if until - since < 1e-6:
+        if min(left, until - since) < 1e-6:
             break
         calls = rate * (until - since)
         spans.append(Span.model_validate({"from": since, "to": until, "calls": round(calls, 6)}))

@@ -82,6 +82,12 @@ def distances(past: pd.DataFrame) -> np.ndarray:
     return cdist(past[["east", "north"]], past[["east", "north"]])
 
 
+def mean_distance(past: pd.DataFrame, centres: Sequence[int], power: int = 1) -> float:
+    """Kilometres from a call to its nearest centre: the mean, or with ``power=2`` the RMS."""
+    nearest = distances(past)[:, list(centres)].min(axis=1)
+    return float(np.average(nearest**power, weights=past["calls"]) ** (1 / power))
+
+
 def lloyd(
     points: np.ndarray, weights: np.ndarray, k: int, *, seed: int = 0, starts: int = 10
 ) -> np.ndarray:

@@ -42,11 +42,19 @@ def p_median(distance: ArrayLike, k: int, *, weights: ArrayLike | None = None) -
     if counts.shape != (n,):
         raise InputError(f"weights: should be a list of {n} numbers, got the shape {counts.shape}")
 
-    model = clustering_model(matrix, int(k), weights=counts)
-    if not solve_model(model).proven:
-        raise RuntimeError("HiGHS stopped before it had proved the p-median optimal")
-    centres = [j for j in range(n) if model.is_centre[j].value > 0.5]
-    return Medians(centres, float(counts @ matrix[:, centres].min(axis=1)))
+    # HiGHS's tolerances are absolute, so the costs are scaled to a total that is known to be
+    # reachable. If the answer lies far below it, the scale was too coarse, and we solve again.
+    cost = counts[:, None] * matrix
+    total = float(cost.sum(axis=0).min())
+    while True:
+        ceiling = total or float(cost[cost > 0].min(initial=1))
+        model = clustering_model(np.minimum(cost, 2 * ceiling) / ceiling * 1e5, int(k))
+        if not solve_model(model).proven:
+            raise RuntimeError("HiGHS stopped before it had proved the p-median optimal")
+        centres = [j for j in range(n) if model.is_centre[j].value > 0.5]
+        total = float(cost[:, centres].min(axis=1).sum())
+        if total == 0 or total > ceiling / 1000:
+            return Medians(centres, total)
 
 
 def _amounts(name: str, values: ArrayLike) -> np.ndarray:
@@ -54,10 +62,10 @@ def _amounts(name: str, values: ArrayLike) -> np.ndarray:
         array = np.atleast_1d(np.asarray(values, dtype=float))
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name}: should hold only numbers, in rows of equal length") from None
-    if not (good := np.isfinite(array) & (array >= 0)).all():
+    if not (good := (array >= 0) & (array <= 1e100)).all():
         place = np.unravel_index(good.argmin(), array.shape)
         raise InputError(
-            f"{name}[{', '.join(map(str, place))}]: should be a finite number, 0 or more, "
+            f"{name}[{', '.join(map(str, place))}]: should be a number from 0 to 1e100, "
             f"got {array[place]:g}"
         )
     return array

@@ -49,6 +49,25 @@ def actual_minutes(assumptions: Assumptions) -> pd.Series:
     return pd.Series(drawn.round().clip(1), index=calls["id"])
 
 
+def against_tables(calls: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A year's counts beside the thesis's, by zone, month, weekday, hour and family, and its σ."""
+    made, weekdays = calls["made"].dt, table("4.4").set_index("weekday")
+    daily = made.normalize().value_counts().reindex(WORKING_DAYS, fill_value=0)
+    hours = [f"{hour:02}:00" for hour in range(OPENS // 60, CLOSES // 60)]
+    pairs = {
+        "zone": (table("4.2").set_index("zone")["calls"], calls["zone"].value_counts()),
+        "month": (table("4.3").set_index("month")["calls"], made.month_name().value_counts()),
+        "weekday": (weekdays["calls"], made.day_name().value_counts()),
+        "sigma": (weekdays["sigma"], daily.groupby(WORKING_DAYS.day_name()).std()),
+        "hour": (by_zone("A.2").sum().reindex(hours), made.strftime("%H:00").value_counts()),
+        "family": (table("4.5").set_index("family")["calls"], calls["family"].value_counts()),
+    }
+    return {
+        name: pd.DataFrame({"thesis": theirs, "synthetic": ours.reindex(theirs.index).fillna(0)})
+        for name, (theirs, ours) in pairs.items()
+    }
+
+
 def _only(assumptions: Assumptions, names: tuple[str, ...]) -> Assumptions:
     return Assumptions(**{name: getattr(assumptions, name) for name in names})
 
@@ -133,7 +152,7 @@ def _completed(number: str, shares: tuple[float, ...]) -> np.ndarray:
     """A table whose last columns are cut off, with each zone's remaining calls shared out."""
     printed = by_zone(number).to_numpy()
     left = table("4.2")["calls"].to_numpy() - printed.sum(axis=1)
-    # Rounding running totals, down and across, keeps every row's and every column's sum true.
+    # Rounding running totals, down and across, keeps the small zones' errors from adding up.
     running = np.outer(left.cumsum(), np.cumsum([0, *shares]) / sum(shares)).round().astype(int)
     across = np.maximum.accumulate(np.diff(running, axis=0, prepend=0), axis=1)
     return np.hstack([printed, np.diff(np.minimum(across, left[:, None]), axis=1)])
