@@ -140,8 +140,9 @@ def distance_against_k(mean: pd.DataFrame, rms: pd.DataFrame) -> Figure:
 
 def assignments(points: np.ndarray, panels: Mapping[str, np.ndarray]) -> Figure:
     """Calls, oldest first, each joined to its centre. A panel gives each call's centre."""
-    size = (3.4 * len(panels), 4.6)
+    size = (3.4 * len(panels), 5)
     figure, axes = new_figure(1, len(panels), size=size, sharex=True, sharey=True, squeeze=False)
+    figure.set_layout_engine("compressed")  # the panels have a fixed aspect
     for ax, (title, centre) in zip(axes.flat, panels.items(), strict=True):
         ax.plot(*np.stack([points, points[centre]]).transpose(2, 0, 1), color=GREY, lw=0.7)
         ax.plot(*points.T, "o", ms=3.5, color=PALETTE[0], label=label("Call", "Llamado"))
