@@ -42,7 +42,7 @@ def block_demand(instance: Instance, origin: float | None = None) -> np.ndarray:
     return np.outer(demand(instance), expected / expected.sum())
 
 
-def block_coverage(instance: Instance, routes: Iterable[Route]) -> np.ndarray:
+def block_coverage(instance: Instance, routes: Iterable[Route], capped: bool = True) -> np.ndarray:
     """f_zp: the technicians who cover each zone as each block starts, up to the cap."""
     index, cover, at = instance.zone_index, covers(instance), moments(instance) + SAME_TIME
     count = np.zeros((len(index), len(at)))
@@ -51,7 +51,7 @@ def block_coverage(instance: Instance, routes: Iterable[Route]) -> np.ndarray:
             leaves = following.depart if following else math.inf
             until = stop.finish if stop.call else leaves
             count += np.outer(cover[index[str(stop.zone)]], (stop.arrive <= at) & (at < until))
-    cap = instance.time_space.cap if instance.time_space else None
+    cap = instance.time_space.cap if instance.time_space and capped else None
     return count if cap is None else count.clip(max=cap)
 
 

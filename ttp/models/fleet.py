@@ -1,0 +1,44 @@
+"""The rows that tie routes together. The compact model and the master problem share them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ttp.problem import coverage
+from ttp.problem.instance import Instance
+
+
+def add_fleet(
+    m: pyo.ConcreteModel,
+    instance: Instance,
+    cost: Any,
+    served: Mapping[str, Any],
+    parked: Mapping[str, Any],
+) -> None:
+    """The objective and shared rows, given how often each call is served and each point taken."""
+    index, weights = instance.zone_index, instance.weights
+    covers, demand = coverage.covers(instance), coverage.demand(instance)
+    slots = Counter(instance.idle_points)
+    m.defer = pyo.Var(list(served), bounds=(0, int(instance.may_defer)))
+    m.covered = pyo.Var(range(len(index)), domain=pyo.NonNegativeReals, doc="f_z")
+    m.reward = pyo.Expression(
+        expr=weights.coverage * sum(demand[z] * m.covered[z] for z in m.covered)
+    )
+
+    @m.Objective(sense=pyo.minimize)
+    def objective(m: Any) -> Any:  # (3.5), (3.14)
+        return cost + weights.deferral * sum(m.defer.values()) - m.reward
+
+    @m.Constraint(list(served))
+    def serve_once(m: Any, call: str) -> Any:  # (3.6), (3.16)
+        return served[call] + m.defer[call] == 1
+
+    @m.Constraint([point for point in slots if not isinstance(parked[point], int)])
+    def one_to_a_point(m: Any, point: str) -> Any:  # the thesis implies this in (3.7)
+        return parked[point] <= slots[point]
+
+    @m.Constraint(range(len(index)))
+    def count_coverage(m: Any, z: int) -> Any:  # (3.12), (3.17)
+        return m.covered[z] - sum(parked[p] for p in slots if covers[index[p], z]) <= 0

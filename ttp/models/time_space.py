@@ -1,0 +1,114 @@
+"""Chapter 6: the models of Chapter 3, with coverage counted as each block of time starts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ttp.models.compact import build_compact
+from ttp.models.master import Duals, build_master
+from ttp.models.pricing import build_pricing
+from ttp.problem import coverage
+from ttp.problem.instance import Instance, Technician, TimeSpace
+from ttp.problem.plan import Route
+
+
+def add_presence(b: pyo.Block) -> None:
+    """TS_jp, linearised. Presence is only ever rewarded, so it needs no lower bound."""
+    net = b.net
+    node, big = net.nodes, net.horizon
+    moment = coverage.moments(net.instance) - net.instance.start + coverage.SAME_TIME  # B_p
+    blocks = range(len(moment))
+    b.present = pyo.Var(net.places, blocks, domain=pyo.Binary, doc="TS_jp")
+    b.early = pyo.Var([j for j in net.calls if node[j].known > 0], domain=pyo.Binary)
+
+    @b.Constraint(net.places, blocks)
+    def arrived_by_then(b: Any, j: int, p: int) -> Any:  # w_j <= B_p
+        return b.arrive[j] <= moment[p] * b.present[j, p] + big * (b.visit[j] - b.present[j, p])
+
+    @b.Constraint(net.calls, blocks)
+    def still_serving(b: Any, j: int, p: int) -> Any:  # B_p < w_j + s_j
+        return b.arrive[j] >= (moment[p] + 1e-5 - node[j].service) * b.present[j, p]
+
+    @b.Constraint(net.places, blocks)
+    def present_only_if_visited(b: Any, j: int, p: int) -> Any:
+        return b.present[j, p] <= b.visit[j]
+
+    @b.Constraint(blocks if net.places else [])
+    def in_one_place(b: Any, p: int) -> Any:
+        return sum(b.present[j, p] for j in net.places) <= 1
+
+    # (6.7) lets a technician dawdle to be somewhere as a block starts. These two rows forbid it:
+    # an arrival is the end of the trip or, for one who is early, the time of the call.
+    @b.Constraint(net.places)
+    def arrive_as_trip_ends(b: Any, j: int) -> Any:
+        return b.arrive[j] <= b.reach[j] + (node[j].known * b.early[j] if j in b.early else 0)
+
+    @b.Constraint(list(b.early))
+    def or_as_call_is_made(b: Any, j: int) -> Any:
+        return b.arrive[j] <= node[j].known + big * (1 - b.early[j])
+
+
+def covering(b: pyo.Block) -> np.ndarray:
+    """Σ_j TS_jp Cov_jz for one route, by zone and block."""
+    net, cover = b.net, coverage.covers(b.net.instance)
+    total = np.zeros((len(cover), len(coverage.moments(net.instance))), object)
+    for (j, p), present in b.present.items():
+        for z in np.flatnonzero(cover[net.nodes[j].zone]):
+            total[z, p] += present
+    return total
+
+
+def reward_blocks(m: pyo.ConcreteModel, instance: Instance, covers: np.ndarray) -> None:
+    """Put the reward of (6.1) and (6.10) in place of Chapter 3's."""
+    rules, demand = instance.time_space or TimeSpace(), coverage.block_demand(instance)
+    cells = list(np.ndindex(demand.shape))
+    m.del_component("count_coverage")
+    m.del_component("covered")
+    m.covered = pyo.Var(cells, bounds=(0, rules.cap), doc="f_zp")
+    m.missing = pyo.Var(cells, domain=pyo.NonNegativeReals)
+
+    @m.Constraint(cells)
+    def count_coverage(m: Any, z: int, p: int) -> Any:  # (6.8), (6.13)
+        return m.covered[z, p] - covers[z, p] <= 0
+
+    @m.Constraint(cells)
+    def reach_minimum(m: Any, z: int, p: int) -> Any:  # (6.9), (6.14), with a priced shortfall
+        return m.covered[z, p] + m.missing[z, p] >= rules.minimum
+
+    earned = instance.weights.coverage * sum(demand[cell] * m.covered[cell] for cell in cells)
+    m.reward.set_value(earned - rules.shortfall * sum(m.missing.values()))
+
+
+def build_time_space_compact(instance: Instance) -> pyo.ConcreteModel:
+    """(6.1)-(6.9)."""
+    m = build_compact(instance)  # (6.2)-(6.7)
+    for route in m.route.values():
+        add_presence(route)
+    reward_blocks(m, instance, np.sum([covering(route) for route in m.route.values()], axis=0))
+    return m
+
+
+def build_time_space_master(
+    instance: Instance, routes: Sequence[Route], *, integer: bool = False
+) -> pyo.ConcreteModel:
+    """(6.10)-(6.14)."""
+    m = build_master(instance, routes, integer=integer)  # (6.11), (6.12)
+    covers = np.zeros(coverage.block_demand(instance).shape, object)
+    for r, route in enumerate(routes):
+        for z, p in np.argwhere(coverage.block_coverage(instance, [route], capped=False)):
+            covers[z, p] += m.use[r]
+    reward_blocks(m, instance, covers)
+    return m
+
+
+def build_time_space_pricing(
+    instance: Instance, duals: Duals, technicians: Sequence[Technician]
+) -> pyo.ConcreteModel:
+    """(6.15)-(6.21)."""
+    m = build_pricing(instance, duals, technicians)  # (6.16)-(6.21)
+    add_presence(m)
+    covers = covering(m)
+    m.reward.set_value(sum(-dual * covers[cell] for cell, dual in duals.coverage.items()))  # ψ
+    return m

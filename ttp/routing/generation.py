@@ -1,0 +1,68 @@
+"""Column generation: solve, price, add, repeat. Every engine runs in this one loop."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+from ttp.problem.plan import Iteration
+from ttp.routing.budget import Budget
+
+TOLERANCE = 1e-6
+
+
+class Priced(NamedTuple):
+    """New columns, their least reduced cost, and a proven bound on the objective or -inf.
+
+    A bound without columns says that no route has a negative reduced cost.
+    """
+
+    routes: Any  # rows of integers in the fast engine, timed routes in the Pyomo one
+    reduced_cost: float
+    bound: float
+
+
+class Restricted(Protocol):
+    """A master problem over some of the columns."""
+
+    routes: Any
+
+    def add(self, routes: Any) -> None: ...
+
+    def relax(self, budget: Budget) -> tuple[float, Any] | None: ...
+
+
+class Relaxation(NamedTuple):
+    """Where column generation stopped. ``duals`` is None if not even one LP was solved."""
+
+    bound: float
+    duals: Any
+    converged: bool
+    history: tuple[Iteration, ...]
+
+
+def generate(
+    master: Restricted,
+    price: Callable[[float, Any, Budget], Priced],
+    budget: Budget,
+    rounds: float = math.inf,
+) -> Relaxation:
+    """Add columns of negative reduced cost until there are none, or time or rounds run out."""
+    bound, duals, converged = -math.inf, None, False
+    history: list[Iteration] = []
+    while budget.left and (solved := master.relax(budget)):
+        value, duals = solved
+        priced = price(value, duals, budget)
+        bound = max(bound, priced.bound)
+        history.append(
+            Iteration(
+                master=value,
+                lower_bound=bound if bound > -math.inf else None,
+                columns=len(master.routes),
+                reduced_cost=priced.reduced_cost,
+            )
+        )
+        converged = not len(priced.routes) and priced.bound > -math.inf
+        if not len(priced.routes) or len(history) >= rounds:
+            break
+        master.add(priced.routes)
+    return Relaxation(bound, duals, converged, tuple(history))
