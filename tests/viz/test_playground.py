@@ -42,6 +42,14 @@ def test_two_policies_stand_side_by_side_with_their_own_costs():
     assert "not comparable" in draw(QUICK, beside="ttp-greedy").data
 
 
+def test_a_redefined_policy_is_run_again(monkeypatch):
+    pages = set()
+    for rule in ("ttp-greedy", "scttp-dcg"):
+        monkeypatch.setitem(POLICIES, "mine", POLICIES[rule])
+        pages.add(draw(QUICK, policy="mine").data)
+    assert len(pages) == 2
+
+
 def test_every_policy_is_offered_and_no_other():
     assert [value for _, value in Playground(QUICK).controls["policy"].options] == [
         STATIC,

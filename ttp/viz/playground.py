@@ -37,8 +37,10 @@ def run(assumptions: Assumptions, day: int, shift: str, policy: str) -> tuple[In
     return instance, ttp.solve(instance, seed=assumptions.seed)
 
 
-# Choosing a second policy, or going back to an earlier setting, need not run the first again.
-_remembered = lru_cache(maxsize=64)(run)
+@lru_cache(maxsize=64)
+def _remembered(_rule: object, *arguments: Any) -> tuple[Instance, Plan]:
+    """Adding a second policy need not run the first again, unless its class has been redefined."""
+    return run(*arguments)
 
 
 def draw(
@@ -52,7 +54,7 @@ def draw(
     """The cost, map and Gantt chart of one policy, or of two. ``changes`` are to assumptions."""
     assumptions = assumptions.replace(**changes)
     names = dict.fromkeys([policy, beside or policy])
-    runs = {name: _remembered(assumptions, day, shift, name) for name in names}
+    runs = {name: _remembered(POLICIES.get(name), assumptions, day, shift, name) for name in names}
     cards = [_card(name, *runs[name], narrow=len(runs) > 1) for name in runs]
     totals = [
         dict(plan) | {"policy": _shown(name), "deferred": len(plan.deferred)}
@@ -143,7 +145,7 @@ def _card(policy: str, instance: Instance, plan: Plan, narrow: bool) -> str:
         f"{calls} llamados, {fleet} técnicos, {points} puntos de espera",
     )
     return (
-        f"<div style='flex: 1; min-width: 0'><p><b>{html.escape(_shown(policy))}</b>: {facts}</p>"
+        f"<div style='flex: 1; min-width: 0'><p><b>{html.escape(_shown(policy))}</b><br>{facts}</p>"
         f"{framed(map_page(m), policy, height=620)}{_picture(figure, 'Gantt')}</div>"
     )
 

@@ -29,7 +29,7 @@ function drawScene(map, scene) {
     map.createPane(pane).style.zIndex = 410 + i;
   });
   const wide = window.innerWidth > 640;
-  const control = L.control.layers(null, null, { collapsed: !wide }).addTo(map);
+  const control = L.control.layers(null, null, { collapsed: !wide, position: wide ? "topright" : "topleft" }).addTo(map);
   if (scene.views.length > 1) {
     scene.views.forEach(([name], i) => {
       const choice = L.layerGroup();
@@ -42,8 +42,9 @@ function drawScene(map, scene) {
     control.addOverlay(group, text(name).innerHTML);
     return members.map((mark) => ({ ...mark, group, drawn: create(mark) }));
   });
-  const names = L.layerGroup(scene.names.map(([name, ...at]) => L.marker(at, {
-    icon: L.divIcon({ className: "name", html: text(name), iconSize: [0, 0] }),
+  const tags = scene.names.map(([name, at, leeway]) => ({ name: text(name), at, leeway }));
+  const names = L.layerGroup(tags.map(({ name, at }) => L.marker(at, {
+    icon: L.divIcon({ className: "name", html: name, iconSize: [0, 0] }),
     pane: "name", interactive: false, keyboard: false,
   }))).addTo(map);
   control.addOverlay(names, text(scene.namesLayer).innerHTML);
@@ -124,8 +125,9 @@ function drawScene(map, scene) {
       }));
     const touch = (a, b) =>
       a.left < b.right + 3 && b.left < a.right + 3 && a.top < b.bottom && b.top < a.bottom;
-    for (const name of document.querySelectorAll(".name span")) {
-      const fits = [0, 7, -7, 14, -14, 21, -21].some((shift) => {
+    for (const { name, at: [lat, lon], leeway } of tags) {
+      const most = map.project([lat, lon]).y - map.project([lat + leeway, lon]).y;
+      const fits = [0, 7, -7, 14, -14, 21, -21].filter((shift) => Math.abs(shift) <= most).some((shift) => {
         name.style.transform = `translate(-50%, calc(${shift}px - 50%))`;
         const box = name.getBoundingClientRect();
         return !taken.some((other) => touch(box, other)) && taken.push(box);

@@ -42,7 +42,7 @@ class Scene:
             "title": title,
             "note": f"{caveat()} {approximate if outlines is None else ''}".strip(),
             "areas": [_rings(area.shape) for area in self.areas],
-            "names": [(area.name, *_lat_lon(_inside(area.shape))) for area in busiest],
+            "names": [(area.name, *_name_place(area.shape)) for area in busiest],
             "namesLayer": label("Names", "Nombres"),
             "views": [],
             "legend": [],
@@ -114,9 +114,11 @@ def _lat_lon(points: Any) -> list[Any]:
     return np.asarray(points)[..., ::-1].round(4).tolist()
 
 
-def _inside(shape: shapely.Geometry) -> np.ndarray:
+def _name_place(shape: shapely.Geometry) -> tuple[list[float], float]:
+    """Where an area's name goes, and by how many degrees it may give way to north or south."""
     point = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-    return shapely.get_coordinates(point)[0]
+    _, south, _, north = shape.bounds
+    return _lat_lon(shapely.get_coordinates(point)[0]), round(0.4 * (north - south), 4)
 
 
 def _rings(shape: shapely.Geometry) -> list[Any]:
