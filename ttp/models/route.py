@@ -33,6 +33,10 @@ def add_route(b: pyo.Block, net: Network) -> None:
         return sum(b.drive[i, j] for i in net.starts for j in net.after[i]) == 1
 
     @b.Constraint(net.calls)
+    def visit_at_most_once(b: Any, i: int) -> Any:  # (3.6) implies it, but pricing has no (3.6)
+        return b.visit[i] <= 1
+
+    @b.Constraint(net.calls)
     def leave_if_visited(b: Any, i: int) -> Any:  # (3.8)
         return sum(b.drive[i, j] for j in net.after[i]) == b.visit[i]
 

@@ -18,7 +18,7 @@ def violated_cuts(master: Master, budget: Budget) -> np.ndarray:
     """Sets of one, three or five rows that cut off the LP's solution, as 0-1 lines."""
     rows, usage = master.rows, master.usage
     used = usage > 1e-6
-    entries, upper = master.matrix[used][:, : rows.counted].toarray(), rows.upper[: rows.counted]
+    entries, upper = rows.counts(master.routes[used]).toarray(), rows.upper[: rows.counted]
     slack = upper - usage[used] @ entries
     fractional = np.abs(usage[used] - usage[used].round()) > 1e-6
     live = np.flatnonzero(entries[fractional].any(axis=0) & (slack < 0.9))

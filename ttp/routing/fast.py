@@ -110,8 +110,9 @@ def _rounded(master: Master) -> np.ndarray:
         for index, row in enumerate(members):
             left[row].append(index)
     routes = {t: (t, list[int](), -1) for t in range(len(s.technicians))}
-    for r in np.argsort(-usage, kind="stable")[: (usage > 0.2).sum()]:
-        route, needs = master.routes[r], master.matrix[[r]].toarray()[0, : rows.counted]
+    order = np.argsort(-usage, kind="stable")[: (usage > 0.2).sum()]
+    used = master.routes[order]
+    for r, route, needs in zip(order, used, rows.counts(used).toarray(), strict=True):
         while all(len(left[row]) >= needs[row] for row in np.flatnonzero(needs)):
             t = left[rows.technician_row[route[TECHNICIAN]]].pop()
             calls = [left[rows.call_row[j]].pop() for j in route[FIRST : FIRST + route[LENGTH]]]

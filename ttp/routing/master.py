@@ -28,8 +28,6 @@ class Master:
     def __init__(self, rows: Rows, routes: np.ndarray) -> None:
         self.rows = rows
         self.routes = rows.problem.rows([])
-        self.costs = np.zeros(0)
-        self.matrix = sparse.csr_array((0, len(rows.upper)))
         self.highs = highspy.Highs()
         self._set(output_flag=False, threads=1, presolve="off")
         lower = np.where(rows.equal, rows.upper, -math.inf)
@@ -48,8 +46,7 @@ class Master:
         """Append columns, which must be feasible routes."""
         costs, matrix = self.rows.columns(routes)
         self._add_variables(costs, np.full(len(costs), math.inf), matrix)
-        self.routes, self.costs = stack(self.routes, routes), np.append(self.costs, costs)
-        self.matrix = sparse.vstack([self.matrix, matrix], format="csr")
+        self.routes = stack(self.routes, routes)
 
     def relax(self, budget: Budget) -> tuple[float, np.ndarray] | None:
         """The LP's optimum and duals; None if HiGHS stopped short of them."""

@@ -6,6 +6,7 @@ technicians, idle points, each zone and block whose reward is not linear, and an
 
 import copy
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -52,9 +53,8 @@ class Rows:
         extras = extras[:, np.isfinite(extras[1]) & (extras[2] > 0)]
         self.extra_row, self.extra_cost, self.extra_upper = extras[0].astype(int), *extras[1:]
 
-    def columns(self, routes: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
-        """C_r, and H transposed: one line for each route."""
-        costs, where = evaluate(self.problem.shift, routes)
+    def counts(self, routes: np.ndarray) -> sparse.csr_array:
+        """H transposed: how often each route meets each call, technician and idle point."""
         rows = np.column_stack(
             [
                 np.append(self.call_row, -1)[routes[:, FIRST:]],
@@ -62,20 +62,30 @@ class Rows:
                 np.append(self.point_row, -1)[routes[:, POINT]],
             ]
         )
-        matrix = lines(rows, self.counted)
+        return lines(rows, self.counted)
+
+    def columns(self, routes: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+        """C_r, and each route's entries in all the rows."""
+        costs, where = evaluate(self.problem.shift, routes)
+        matrix = self.counts(routes)
         cuts = matrix @ self.cuts if self.cuts.shape[1] else None
         if len(self.cell_row):
             blocks = where.shape[1]
             present = np.where(where >= 0, where * blocks + np.arange(blocks), -1)
-            covering = sparse.kron(self.problem.covers, sparse.eye(blocks), format="csc")
-            covering = covering[:, self.cells[0] * blocks + self.cells[1]]
-            cells = lines(present, covering.shape[0]) @ covering
+            cells = lines(present, self._covering.shape[0]) @ self._covering
             matrix = sparse.hstack([matrix, -cells], format="csr")
         if cuts is not None:
             cuts.data //= 2
             cuts.eliminate_zeros()
             matrix = sparse.hstack([matrix, cuts], format="csr")
         return costs, matrix
+
+    @cached_property
+    def _covering(self) -> sparse.csr_array:
+        """The rows that being in a zone in a block counts toward."""
+        blocks = self.problem.cell_value.shape[1]
+        every = sparse.kron(self.problem.covers, sparse.eye(blocks), format="csr")
+        return sparse.csr_array(every[:, self.cells[0] * blocks + self.cells[1]])
 
     def with_cuts(self, cuts: np.ndarray) -> "Rows":
         """A copy with one more row for each 0-1 line given: half the sum of those rows, rounded down."""

@@ -1,0 +1,49 @@
+# Written for GNU Make 3.81, which macOS ships.
+PYTHON ?= python3
+PRESET ?= thesis
+LABELS ?= en
+PARAMS ?=
+BENCH ?=
+
+BIN := .venv/bin
+READY := .venv/.ready
+OUT := $(if $(filter quick,$(PRESET)),build/figures-quick,figures)
+EXECUTED := build/notebooks/$(PRESET)
+
+.PHONY: help setup figures test lint lab bench book clean
+.DELETE_ON_ERROR:
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "make %-8s %s\n", $$1, $$2}' Makefile
+
+$(READY): pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c requirements.txt -e '.[dev,cluster]'
+	touch $@
+
+setup: $(READY) ## Create .venv and compile the solver
+	@$(BIN)/python -c 'from ttp.routing.solver import warm_up; warm_up()'
+
+figures: setup ## Run the notebooks into figures/ (PRESET=thesis|full|quick LABELS=en|es PARAMS="name=value ...")
+	$(BIN)/ttp figures --out $(OUT) --executed $(EXECUTED) --preset $(PRESET) --labels $(LABELS) $(addprefix --set ,$(PARAMS))
+
+test: setup ## Run the tests
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: $(READY) ## Run ruff and mypy
+	$(BIN)/ruff check . && $(BIN)/ruff format --check . && $(BIN)/mypy
+
+lab: setup ## Open the notebooks in JupyterLab
+	JUPYTER_PATH= JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks
+
+bench: setup ## Measure speed and memory beside OR-Tools (BENCH="static city ..." picks some)
+	$(BIN)/python -m pip install --quiet -c requirements.txt -e '.[bench]'
+	$(BIN)/python -m benchmarks $(BENCH)
+
+book: figures ## Turn the executed notebooks into pages under build/book
+	$(BIN)/python -m ttp.viz.book $(EXECUTED) build/book
+
+clean: ## Remove build/ and the compiled kernels; keep figures/ and .venv
+	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache
+	find ttp tests benchmarks -name __pycache__ -prune -exec rm -rf {} +
