@@ -99,11 +99,14 @@ def test_encodings_and_separators(read, codec, separator):
         text("CREATED_DATE,CREATED_HOUR,CREATED_DAY,lat,lon", "{t},{t.hour},{t.day},{y},{x}"),
         text("date,timestamp,lat,lon", "{t:%F},{t},{y},{x}"),
         text("Date,Time,lat,lon", "{t:%F} 00:00:00,{t:%I:%M %p},{y},{x}"),
-        text("Date,Time,lat,lon", "{t:%Y%m%d},{t.hour}{t:%M},{y},{x}"),
+        text("Date,Time,lat,lon", "{t:%Y%m%d},{t.hour}{t:%M},{y},{x}").replace(",015,", ",15,"),
         text(
             "hora_cierre,fecha_cierre,hora_alta,fecha_alta,lat,lon", "9:00,1/1/25,{t:%T,%F},{y},{x}"
         ),
         text("momento,lat,lon"),
+        text("date,time,half,lat,lon", "{t:%F},{t:%I:%M},{t:%p},{y},{x}"),
+        text("date,time,lat,lon", "{t:%F} 03:00,{t:%R},{y},{x}"),
+        text(row="{t}\0,{y}\0,{x}"),
     ],
 )
 def test_layouts(read, content):
@@ -174,6 +177,18 @@ def test_another_column_settles_the_order_of_day_and_month(read):
             {"time": "date+time b"},
             4,
         ),
+        (
+            text("date,hora,hora_llamada,lat,lon", "{t:%F},09:00,{t:%R},{y},{x}"),
+            "'hora', 'hora_llamada' could each",
+            {"time": "date+hora_llamada"},
+            4,
+        ),
+        (
+            text("date a,date b,lat,lon", "01/25/2024,{t:%m/%d/%Y %R},{y},{x}"),
+            "'date a', 'date b' could each",
+            {"time": "date b"},
+            4,
+        ),
         (text("closed,lat,lon"), "later events.*--time", {"time": "closed"}, 4),
         (
             text("time,lat,lat,lon", "{t},-33.9,{y},{x}"),
@@ -202,6 +217,8 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, message
     [
         ("", "is empty"),
         ("time,lat,lon\n", "no rows"),
+        (text().partition("\n")[2], "no header"),
+        (text('"time,lat,lon"', '"{t},{y},{x}"'), "only one column"),
         (bytes(range(256)) * 9, "not a table"),
         (b"PK\x03\x04 broken", "cannot be opened as a spreadsheet"),
         (text(row="{t},,"), "no coordinates.*empty in all 4 rows"),
@@ -338,6 +355,13 @@ def test_a_doubtful_optional_column_is_left_out_with_a_warning(read, titles, cel
     log = read(text(f"time,lat,lon,{titles}", "{t},{y},{x}," + cells))
     assert log.calls[["service", "due"]].isna().all(axis=None)
     assert warning in log.warnings[0]
+
+
+def test_dates_that_read_alike_both_ways_do_not_settle_the_promised_ones(read):
+    log = read("time,due,lat,lon\n03/03/2024 10:00,03/04/2024 10:00,1.5,2.5\n")
+    assert log.calls["time"][0] == pd.Timestamp("2024-03-03 10:00")
+    assert log.calls["due"].isna().all()
+    assert "--date-order" in log.warnings[0]
 
 
 def test_a_mark_that_may_be_for_thousands_is_not_guessed(read):

@@ -27,6 +27,7 @@ _LATER = re.compile(
 )
 _SERVICE = re.compile(r"service|servicio|duration|duracion|atencion|repair|reparacion|work|trabajo")
 _LENGTH = re.compile(r"time|tiempo|length|of|in|de|del|en|la|job|estimated|estimad.|\d+")
+_AM_PM = re.compile(r"(?i)[ap]\.?\s?m\.?\s*")
 _CLOCK_NAME = re.compile(r".*(time|hora|hour).*|hr|hhmm")
 
 
@@ -44,8 +45,12 @@ class When:
 
     def stamps(self, table: Table) -> times.Stamps:
         """The whole column, taken apart."""
-        dates = times.split(table[self.date])
-        return dates if self.clock is None else dates.with_clocks(table[self.clock])
+        cells, beside = table[self.columns[-1]], self.columns[-1] + 1
+        if beside in table.sample and table.sample[beside].str.fullmatch(_AM_PM).mean() > 0.5:
+            cells = cells + " " + table[beside]
+        if self.clock is None:
+            return times.split(cells)
+        return times.split(table[self.date]).with_clocks(cells)
 
 
 def header_score(header: list[str]) -> int:
@@ -159,20 +164,23 @@ class Columns:
 
     def _with_clock(self, date: int, flag: str) -> When:
         """Pair a column of bare dates with the times of day that go with it."""
-        header = self.table.header
-        if date not in self.dates or (self.dates[date].seconds > 0).mean() > 0.5:
+        header, sample = self.table.header, self.table.sample
+        if date not in self.dates:
             return When(date)
-        subject = _subject(header[date])
+        subject, seconds = _subject(header[date]), self.dates[date].seconds
         own = [c for c in self.clocks if _subject(header[c]) == subject]
-        if not own and flag == "--time":
-            free = [c for c in self.clocks if not any(
-                _says(header[c], other) for other in (_LATER, _DUE, _SERVICE)
-            )]  # fmt: skip
-            own = [c for c in free if _says(header[c], _MADE) or not _subject(header[c])] or [
-                c for c in free if self.table.sample[c].str.contains(":").any()
-            ]
+        with_colons = [c for c in self.clocks if sample[c].str.contains(":").any()]
+        if (seconds > 0).mean() > 0.5:
+            # A bare date may have been given a clock, such as local midnight in UTC.
+            filler = len(np.unique(seconds))
+            own = [c for c in own if c in with_colons and 2 >= filler < sample[c].nunique()]
+        elif flag == "--time" and not (own and subject):
+            taken = (_LATER, _DUE, _SERVICE)
+            free = [c for c in self.clocks if not any(_says(header[c], other) for other in taken)]
+            own = [c for c in free if _says(header[c], _MADE) or not _subject(header[c])]
+            own = own or [c for c in free if c in with_colons]
         # A bare hour beside a full clock is only a summary of it.
-        own = [c for c in own if self.table.sample[c].str.contains(":").any()] or own
+        own = [c for c in own if c in with_colons] or own
         if len(own) > 1:
             raise InputError(
                 f"{self.table.listed(own)} could each be the time of day of {header[date]!r}; "
@@ -189,8 +197,9 @@ class Columns:
         best = max(candidates, key=lambda when: np.count_nonzero(stamps[when].seconds > 0))
         for order in ("dmy", "mdy"):
             full = stamps[best].written(order)
-            readings = (stamps[when].written(order) for when in candidates)
-            if all(((r == full) | (r == full.dt.floor("D")) | r.isna()).all() for r in readings):
+            day = full.dt.floor("D")
+            rivals = [(s.written(order), s.dated) for when, s in stamps.items() if when != best]
+            if all(((read == full) | (read == day) | ~dated).all() for read, dated in rivals):
                 return best
         raise InputError(
             f"{self.table.listed(when.date for when in candidates)} could each be the "

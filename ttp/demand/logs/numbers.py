@@ -37,10 +37,11 @@ def unit(title: str) -> float | None:
 
 def degrees(cells: pd.Series) -> np.ndarray:
     """Decimal degrees with a point or a comma, or degrees, minutes and seconds."""
-    try:
-        values = np.array([float(c.replace(",", ".") or "nan") for c in cells.to_numpy()])
+    texts = cells.to_numpy()
+    try:  # quick, where every cell is a plain number or empty
+        values = np.where(texts == "", "nan", texts).astype(float)
     except ValueError:
-        values = _each(cells, _angle)
+        values = np.array([_angle(text) for text in texts], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)
 
 
@@ -86,7 +87,7 @@ def _each(cells: pd.Series, read: Callable[[str], float]) -> np.ndarray:
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("″", '"'))
-    return re.sub("[−–]", "-", text).strip().lstrip("'").lower()
+    return re.sub("[−–]", "-", text).strip(" \t\n\0\u200b").lstrip("'").lower()
 
 
 def _float(text: str) -> float:
@@ -98,8 +99,11 @@ def _float(text: str) -> float:
 
 def _angle(text: str) -> float:
     text = text.replace(",", ".")
-    if not np.isnan(value := _float(text)) or not (found := _ANGLE.fullmatch(_plain(text))):
-        return value
+    try:
+        return float(text)
+    except ValueError:
+        if not (found := text and _ANGLE.fullmatch(_plain(text))):
+            return np.nan
     before, whole, sixtieths, seconds, after = found.groups()
     size = float(whole) + float(sixtieths or 0) / 60 + float(seconds or 0) / 3600
     return -size if set(before + after) & set("-(swo") else size  # o is oeste

@@ -153,6 +153,10 @@ class _Reader:
             with self._optional(reading.due, "promised"):
                 calls["due"] = self._due(due, time, usable)
         calls = calls[usable].sort_values("time", kind="stable", ignore_index=True)
+        if self.reading.radius is None and np.ptp(calls["lat"]) > 10:
+            self.warnings.append(
+                "The calls lie over 1,000 km apart. If some are misplaced, pass --radius KM."
+            )
         return CallLog(path, calls, set_aside, self.understood, self.warnings)
 
     @contextmanager

@@ -112,6 +112,13 @@ def read_table(
         table = _read_workbook(path, score, sheet, sheet_advice)
     else:
         table = _read_text(path, score, find_encoding(path, encoding))
+    if len(table.header) == 1:
+        raise InputError(
+            f"has only one column ({table.listed()}); its cells should be separated by commas, "
+            "semicolons or tabs, with no quotes around a whole row"
+        )
+    if sum(bool(_DEGREES.fullmatch(title)) for title in table.header) >= 2:
+        raise InputError(f"has no header; add a row of column names above {table.listed()}")
     if not len(table.rows):
         raise InputError(f"has no rows under its header ({table.listed()})")
     return table
@@ -183,11 +190,12 @@ def _read_text(path: Path, score: Score, encoding: str) -> Table:
             if not (row and row[0].strip("\0\x1a \t\u00a0")) and not tidy("".join(row[1:])):
                 continue
             rows.append(number)
-            if len(row) < width:
-                short.append(number)
-            elif len(row) > width and "".join(row[width:]).strip():
-                faults[number] = SURPLUS
-            if len(rows) <= 300 or len(rows) % 997 == 0:
+            if len(row) != width:
+                if len(row) < width:
+                    short.append(number)
+                elif "".join(row[width:]).strip():
+                    faults[number] = SURPLUS
+            if number % 997 == 0 or len(sample) < 300:
                 sample.append((row + [""] * width)[:width])
     if 2 * len(faults) > len(rows):
         raise InputError(

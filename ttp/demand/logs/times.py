@@ -1,7 +1,7 @@
 """Cells of text as local times.
 
-A cell is split into its clock and the rest. A log has few different values of either, so pandas
-reads each only once, and the order of day and month is settled once for the whole file.
+Without their clocks, a log's cells take few different values. pandas reads each of those once in
+every order of day and month, and the order is then settled for the whole file.
 """
 
 import re
@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from ttp.demand.logs import clocks
 from ttp.demand.logs.tables import words
 from ttp.problem.errors import InputError
 
@@ -50,16 +51,9 @@ _FILLERS = {
     "hs",
     "hrs",
 }
-_CLOCK = re.compile(r"(?<![\d:+])(\d\d?:\d\d(?::\d\d)?)(?:[.,:]\d+)?(?!\d)")
 _HALF = re.compile(r"(?i)\s*([ap])\.?\s?m\b\.?")
 _OFFSET = re.compile(r"(?i)\s*(?:(?:utc|gmt)?\s*([-+−])(\d\d?):?(\d\d)?(?![-/.\d])|z\b|utc|gmt)")
 _ZONE_NAME = re.compile(r"\s*(\(.*\)|\[.*\]|\b[A-Z]{1,3}T\b|\b\w+/[A-Za-z_/]+)")
-_OTHER_CLOCKS = (  # rewritten with colons
-    (re.compile(r"^(\d{4})(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)?(?!\d)"), r"\1-\2-\3 \4:\5:\6"),
-    (re.compile(r"(?:^|(?<=\s))(\d\d?)[.h](\d\d)(?:\.(\d\d))?(?=\s*(?:[apAP]|$))"), r"\1:\2:\3"),
-    (re.compile(r"(?:^|(?<=\s))(\d\d?)(?=\s*[apAP]\.?\s?[mM]\b)"), r"\1:00"),
-)
-_SERIAL_ZERO = pd.Timestamp("1899-12-30")
 
 
 @dataclass(frozen=True)
@@ -77,16 +71,17 @@ class Stamps:
         """Which cells hold a date in some order."""
         return self.days.notna().any(axis=1).to_numpy()[self.codes]
 
-    def with_clocks(self, clocks: pd.Series) -> "Stamps":
+    def with_clocks(self, cells: pd.Series) -> "Stamps":
         """These dates, at the times of day that another column gives."""
-        codes, texts = pd.factorize(clocks.to_numpy())
-        other = split(pd.Series([_lone_clock(text) for text in texts], dtype=object))
+        codes, texts = pd.factorize(cells.to_numpy())
+        other = split(pd.Series(clocks.spelt_out([text.strip() for text in texts]), dtype=object))
         seconds = np.nan_to_num(other.seconds, nan=np.inf, posinf=np.inf)[codes]
         return Stamps(self.cells, self.codes, self.days, seconds, other.offsets[codes])
 
     def written(self, order: str | None) -> pd.Series:
         """The times as the file shows them. A date with no clock is at midnight."""
-        days = self.days["evident"].fillna(self.days[order]) if order else self.days["evident"]
+        either = self.days["dmy"].where(self.days["dmy"] == self.days["mdy"])
+        days = self.days["evident"].fillna(self.days[order] if order else either)
         possible = ~np.isinf(self.seconds)
         seconds = np.where(np.isfinite(self.seconds), self.seconds, 0).astype("timedelta64[s]")
         return pd.Series(days.to_numpy()[self.codes] + seconds).where(possible)
@@ -94,25 +89,11 @@ class Stamps:
 
 def split(cells: pd.Series) -> Stamps:
     """Take a column of dates, times or both apart."""
-    rests: dict[tuple[str, str], int] = {}
-    clocks: dict[str, int] = {}
-    rest_codes, clock_codes = [], []
-    for text in cells.to_numpy():
-        parts = _CLOCK.split(text, 1)
-        if len(parts) == 1 and text:
-            parts = _CLOCK.split(_with_colons(text), 1)
-        before, clock, after = parts if len(parts) == 3 else (parts[0], "", "")
-        rest_codes.append(rests.setdefault((before, after), len(rests)))
-        clock_codes.append(clocks.setdefault(clock, len(clocks)))
-    codes = np.array(rest_codes, dtype=int)
-    marks = pd.DataFrame([_marks(*rest) for rest in rests], columns=["date", "half", "offset"])
+    seconds, codes, rests = clocks.take_out(cells.to_numpy())
+    marks = pd.DataFrame(map(_marks, rests), columns=["date", "half", "offset"])
     days = pd.DataFrame({order: _read(marks["date"], _ORDERED[order]) for order in ORDERS})
     days["evident"] = _read(marks["date"], _EVIDENT)
 
-    full = pd.Series([f"{c}:00" if c.count(":") == 1 else c for c in clocks], dtype=object)
-    spans = pd.to_timedelta(full.where(~full.str.contains(":[6-9]")), errors="coerce")
-    seconds = spans.dt.total_seconds().to_numpy()
-    seconds = np.where((seconds <= 86400) | (full == ""), seconds, np.inf)[clock_codes]
     am, pm = ((marks["half"] == half).to_numpy()[codes] for half in "ap")
     noon = 12 * 3600
     seconds = np.select(  # "20:45 pm" says one thing twice, but "20:45 am" says two things
@@ -123,35 +104,10 @@ def split(cells: pd.Series) -> Stamps:
     return Stamps(cells, codes, days, seconds, marks["offset"].to_numpy(dtype=float)[codes])
 
 
-def _with_colons(text: str) -> str:
-    """Rewrite serial numbers, Unix times and clocks such as 8.30 or 8 pm."""
-    text = text.strip()
-    if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
-        seconds = round(float(text.replace(",", ".")) * 86400)
-        moment = np.datetime64(_SERIAL_ZERO, "s") + seconds
-        return str(moment)[:10] if text.isdigit() else str(moment)
-    if re.fullmatch(r"1\d{9}(\d{3})?(\.\d+)?", text):
-        return f"{np.datetime64(int(text[:10]), 's')}Z"
-    for pattern, rewritten in _OTHER_CLOCKS:
-        text, count = pattern.subn(rewritten, text, 1)
-        if count:
-            return re.sub(r"(?<=\d):(?!\d)", "", text)
-    return re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
-
-
-def _lone_clock(text: str) -> str:
-    """In a column of times of day, 0.5 is noon, 830 is 08:30 and 8 is 08:00."""
-    text = text.strip()
-    if re.fullmatch(r"0[.,](\d|\d{3,}|[6-9]\d)", text):
-        return str(np.datetime64(min(86399, round(float(text.replace(",", ".")) * 86400)), "s"))
-    if found := re.fullmatch(r"(\d\d?)(\d\d)(\d\d)?|(\d\d?)", text):
-        return f"{found[1] or found[4]}:{found[2] or '00'}:{found[3] or '00'}"
-    return text
-
-
-def _marks(before: str, after: str) -> tuple[str, str, float]:
+def _marks(rest: str) -> tuple[str, str, float]:
     """The date's own words, am or pm, and the offset, from the text around a clock."""
-    half, offset = "", np.nan
+    before, _, after = rest.partition(clocks.GAP)
+    half, offset, after = "", np.nan, after.lstrip(clocks.GAP)
     if found := _HALF.match(after):
         half, after = found[1].lower(), after[found.end() :]
     if found := _OFFSET.match(after):
@@ -198,12 +154,11 @@ def settle_order(
                 f"{cell(differ)}: the day or the month may come first, and no date in the file "
                 "settles it; pass --date-order dmy or --date-order mdy"
             )
-    order = order or "dmy"
-    span = days.max() - days.min()
-    if days["ymd"].notna().all() and (days[order].isna().all() or span[order] > 10 * span["ymd"]):
+    last, span = order or "dmy", days.max() - days.min()
+    if days["ymd"].notna().all() and (days[last].isna().all() or span[last] > 10 * span["ymd"]):
         raise InputError(
             f"{cell(days['ymd'].notna())}: the year may come first or last; "
-            f"pass --date-order ymd or --date-order {order}"
+            f"pass --date-order ymd or --date-order {last}"
         )
     return order
 
