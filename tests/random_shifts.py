@@ -1,0 +1,82 @@
+"""Small random instances with every awkward feature, and their optimum by brute force."""
+
+import itertools
+import math
+from collections import Counter
+
+import numpy as np
+
+from ttp import Instance
+from ttp.problem.cost import make_plan, on_time, route_cost, schedule
+
+
+def random_shift(seed, calls=5, technicians=2, time_space=False, later=0.25):
+    """Travel ignores the triangle inequality; zeros, twins, fractions and deadlines are common."""
+    rng = np.random.default_rng(seed)
+
+    def one(*options):
+        return options[rng.integers(len(options))]
+
+    # Multiples of 5 or 10 put many arrivals exactly on a block's edge.
+    unit = one(5, 10, 10, 1, 0.37) if time_space else one(1, 5, 0.37, math.pi)
+
+    def minutes(most):
+        return float(unit * rng.integers(0, most // unit + 1))
+
+    names = [f"z{i}" for i in range(rng.integers(2, 6))]
+    data = {
+        "start": 100,
+        "weights": {
+            "waiting": one(0, 0.25, 0.5, 0.5, 1),
+            "travel": one(0, 0.25, 1),
+            "coverage": one(0.25, 3),
+            "deferral": one(40, 1440),
+        },
+        "zones": [{"name": name, "demand": float(rng.integers(0, 30))} for name in names],
+        "travel": [[one(0, minutes(15), minutes(60), minutes(60)) for _ in names] for _ in names],
+        "technicians": [
+            {"id": f"T{k}", "zone": one(*names[:2]), "ready": 100 + one(0, 0, -9, minutes(40))}
+            for k in range(technicians)
+        ],
+        "calls": [],
+    }
+    for j in range(calls):
+        time = 100 + minutes(90) if rng.random() < later else 100 - minutes(50)
+        call = {"zone": one(*names), "time": time, "service": one(0, 30, minutes(60), minutes(60))}
+        if j and rng.random() < 0.3:
+            call = dict(data["calls"][-1])
+        data["calls"].append(call | {"id": f"c{j}", "due": one(None, 900, time + minutes(120))})
+    if rng.random() < 0.5:
+        data["idle_points"] = [one(*names) for _ in range(technicians + rng.integers(2))]
+    if rng.random() < 0.3:
+        data["end"] = 130 + minutes(150)
+    if rng.random() < 0.25:
+        data["max_wait"] = 30 + minutes(90)
+    data["forecast"] = one([], [{"from": 110, "to": 190, "calls": 4}])
+    if time_space:
+        data["time_space"] = {"block": one(10, 30), "blocks": 5, "cap": one(None, 1, 1.5)}
+        data["time_space"] |= one({}, {"minimum": 1, "shortfall": 4}, {"minimum": 2, "shortfall": 1})
+    return Instance.from_dict(data)
+
+
+def brute_force(instance):
+    """The least objective over every sharing, order and ending of the calls."""
+    endings = [[]] if not instance.idle_points else [[z] for z in set(instance.idle_points)]
+
+    def routes(technician, calls):
+        stay_put = [[]] if instance.idle_points and instance.end is not None and not calls else []
+        for ending in endings + stay_put:
+            every = (schedule(instance, technician, [*o, *ending]) for o in itertools.permutations(calls))
+            feasible = [route for route in every if on_time(instance, route)]
+            # Without blocks of time, a route's order matters only through its own cost.
+            feasible.sort(key=lambda route: route_cost(instance, route))
+            yield from feasible if instance.time_space else feasible[:1]
+
+    best, fleet = math.inf, len(instance.technicians)
+    for owners in itertools.product(range(fleet + instance.may_defer), repeat=len(instance.calls)):
+        shares = [[c for c, o in zip(instance.calls, owners, strict=True) if o == k] for k in range(fleet)]
+        for plan in itertools.product(*map(routes, instance.technicians, shares)):
+            taken = Counter(stop.idle for route in plan for stop in route.stops if stop.idle)
+            if taken <= Counter(instance.idle_points):
+                best = min(best, make_plan(instance, plan, static=True).objective)
+    return best

@@ -1,0 +1,72 @@
+"""Requests that are refused, and solves that are cut short."""
+
+import math
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import ttp
+from tests.support import CASES, EXPECTED, case, independent_faults
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "column"}, "did you mean 'columns'"),
+        ({"engine": "gurobi"}, "unknown engine"),
+        ({"time_limit": 0}, "positive number"),
+        ({"time_limit": math.nan}, "positive number"),
+        ({"seed": -1}, "seed"),
+        ({"method": "compact"}, "hopeless on 49 calls"),
+        ({"engine": "pyomo"}, "hopeless on 49 calls"),
+    ],
+)
+def test_bad_requests(options, message):
+    with pytest.raises(ttp.InputError, match=message):
+        ttp.solve(case("static-01"), **options)
+
+
+def test_size_limits():
+    city = case("city")
+    with pytest.raises(ttp.InputError, match="arcs, past the limit"):
+        ttp.solve(city, method="compact", time_limit=10)
+    many = [dict(city.calls[0]) | {"id": str(i)} for i in range(1501)]
+    with pytest.raises(ttp.InputError, match="1,501 are past the limit of 1,500"):
+        ttp.simulate(city.replace(calls=many), "ttp-greedy")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("city", {"time_limit": 1e-9}),
+        ("city", {"time_limit": 1, "exact": True}),
+        ("static-01", {"time_limit": 1, "method": "compact"}),
+        ("static-01", {"time_limit": 1, "engine": "pyomo"}),
+    ],
+)
+def test_a_solve_cut_short_gives_a_valid_plan(name, options):
+    plan = ttp.solve(case(name), **options)
+    assert plan.status == "time_limit"
+    assert plan.lower_bound is None or plan.lower_bound <= EXPECTED[name]["best_known"]
+    assert independent_faults(case(name), plan) == []
+
+
+def test_a_pyomo_solve_comes_back_from_its_own_process():
+    plan = ttp.solve(case("figure-5-1-equal"), method="compact", time_limit=120)
+    assert (plan.status, plan.cost) == ("optimal", 53)
+
+
+def test_ctrl_c_ends_a_proof():
+    files = [CASES / "small-plain.json", CASES / "city.json"]
+    code = (
+        "import signal, sys, ttp.cli;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler); sys.exit(ttp.cli.main())"
+    )
+    command = [sys.executable, "-c", code, "solve", "--exact", "--json", *files]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline()  # the first is solved, so the city is under way
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60) == (b"", b"ttp: interrupted\n")
+    assert process.returncode == 130
