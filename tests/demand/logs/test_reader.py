@@ -144,6 +144,8 @@ def test_utc_stays_with_a_warning_or_is_converted(read):
     shifted = [(t + timedelta(hours=t.month), y, x) for t, y, x in CALLS]
     content = text(row="{t:%FT%T}Z,{y},{x}", calls=shifted)
     assert "--timezone" in read(content).warnings[0]
+    assert "UTC+5.5" in read(content.replace("Z", "+05:30")).warnings[0]
+    assert not read(content.replace("Z", "-04:00")).warnings
     assert_calls(read(content), calls=shifted)
     assert_calls(read(content, timezone="America/Santiago"))
     epochs = [(int(pd.Timestamp(t).timestamp()), y, x) for t, y, x in shifted]

@@ -139,6 +139,7 @@ def test_a_fleet_or_a_day_that_is_out_of_reach_is_told_at_once(write):
 
     assert not day_of(11, 1).warnings
     assert "too small on 1 of 1 days" in day_of(13, 1).warnings[0]
+    assert "may take minutes" in day_of(151, 30).warnings[0]
     with pytest.raises(InputError, match=r"far too small.*at least 5 technicians"):
         day_of(60, 1)
     with pytest.raises(InputError, match="1,501 calls, past the solver's limit"):
@@ -244,6 +245,7 @@ def test_the_santiago_tables_serve_as_a_users_own():
     [
         ("name,lat,lon\na,-31.4,-64.2\na,-31.5,-64.2\n", "row 3: the name 'a' is repeated"),
         ("name,lat,lon\na,-31.4,-64.2\nb,,\n", "row 3: no coordinates"),
+        ("name,lat,lon\n病犊犁津,-31.4,-64.2\n".encode("gbk"), "save it as UTF-8"),
         ("name,size\na,3\n", "no coordinates"),
         ("name,lat,lon\na,40.4,-3.7\n", "another city"),
     ],

@@ -107,7 +107,7 @@ def read_log(path: str | os.PathLike[str], reading: Reading | None = None) -> Ca
 class _Reader:
     def __init__(self, table: Table, reading: Reading) -> None:
         self.table, self.reading, self.columns = table, reading, Columns(table)
-        self.understood = {"file": table.form}
+        self.understood = {"file": table.form + "; the encoding is a guess" * table.guessed}
         self.warnings: list[str] = []
         self.order = reading.date_order
 
@@ -128,7 +128,7 @@ class _Reader:
         table.load(taken + axes + ([] if service is None else [service]))
 
         where = places.find_places(table, reading.lat, reading.lon)
-        time = self._times(when)
+        time = self._times(when, float(pd.Series(where.lon).median()))
         self.understood["latitude"], self.understood["longitude"] = (
             table.listed([column]) for column in where.columns
         )
@@ -169,7 +169,7 @@ class _Reader:
                 raise
             self.warnings.append(f"No {kind} times were read: {error}.")
 
-    def _times(self, when: When) -> pd.Series:
+    def _times(self, when: When, longitude: float) -> pd.Series:
         table, stamps = self.table, when.stamps(self.table)
         if self.order is None:
             others = [column for column in self.columns.dates if column != when.date]
@@ -184,10 +184,12 @@ class _Reader:
         if len(offsets):
             zone = self.reading.timezone
             how.append(f"converted to {zone}" if zone else "local time as written, without offset")
-            if not zone and not offsets.any():
+            # The sun takes four minutes to cross a degree.
+            from_sun = abs((offsets[0] - 4 * longitude + 720) % 1440 - 720)
+            if not zone and (from_sun > 180 or not offsets.any()):
                 self.warnings.append(
-                    "The times are in UTC and were left so. If the technicians' clocks differ, "
-                    "pass --timezone, as in --timezone America/Santiago."
+                    f"The times are in UTC{offsets[0] / 60:+g} and were left so. If the "
+                    "technicians' clocks differ, name their zone: --timezone America/Santiago."
                 )
         if bare := np.count_nonzero(read & np.isnan(stamps.seconds)):
             self.warnings.append(

@@ -26,6 +26,7 @@ from ttp.problem.instance import Instance, Span, Zone
 _USUAL_DAYS = 10
 _FORECAST_DAYS = 28
 _HOPELESS_LOAD = 3
+_SLOW_CALLS = 150
 _ELSEWHERE_KM = 100
 # In a disc, two points lie this many times further apart than a point and the centre.
 _ACROSS_ZONE = 1.36
@@ -63,8 +64,8 @@ def build_shifts(log: CallLog, setup: Setup) -> Shifts:
     evaluated = _evaluated(log, calls, hours, setup.days, notes, warnings)
     is_past, is_now = calls["shift"] < evaluated[0], calls["shift"].isin(evaluated)
     notes["working hours"] = (
-        f"One shift a day, {hours}. {(calls['minute'][is_now] == 0).sum():,} of the evaluated "
-        "calls wait for a shift to open, and their waiting counts from then."
+        f"One shift a day, {hours}. Other calls wait for the next one, and their waiting counts "
+        f"from its opening: {(calls['minute'][is_now] == 0).sum():,} of those evaluated."
     )
     now = _on_the_clock(calls[is_now], hours, setup, notes)
     _check_size(log, now, hours, setup, 0.0)
@@ -187,15 +188,22 @@ def _check_size(
         faults.append(
             f"the shift of {hours.date(sizes.idxmax())} has {sizes.max():,} calls, past the "
             f"solver's limit of {MOST_CALLS:,}; keep one district or one kind of call"
+            + ", or widen --hours"
+            * bool(2 * (calls["minute"] == 0).sum() > len(calls))
         )
     if faults:
         raise InputError(f"{log.path}: {'. Also, '.join(faults)}")
+    slow = [
+        f"The busiest day has {sizes.max():,} calls, and a policy that plans anew at each may "
+        "take minutes or more on it. For a first look, try --days 1 --policy ttp-greedy."
+    ] * bool(sizes.max() > _SLOW_CALLS)
     if needed.max() <= fleet:
-        return []
+        return slow
     return [
+        *slow,
         f"A fleet of {fleet} is too small on {(needed > fleet).sum()} of {len(needed)} days: "
         f"{hours.date(needed.idxmax())} takes at least {math.ceil(needed.max())} technicians. "
-        "Work runs past closing, so expect much lateness and a slower run."
+        "Work runs past closing, so expect much lateness and a slower run.",
     ]
 
 
@@ -228,7 +236,7 @@ def _check_zones(
 
 def _travel(zoning: Zoning, inner_km: float, setup: Setup, notes: dict[str, str]) -> np.ndarray:
     travel = estimate(zoning, inner_km, setup.speed, setup.detour)
-    inner = f"a trip inside a zone takes {travel[0, 0]:g} minutes, by the spread of past calls"
+    inner = f"a trip inside a zone takes {travel[0, 0]:g} min, by the spread of past calls"
     if setup.travel is None:
         notes["travel times"] = (
             f"Estimated: the straight line between centres × {setup.detour:g}, at "

@@ -41,6 +41,7 @@ class Table:
     _read: Callable[[list[int]], pd.DataFrame]
     faults: dict[int, str] = field(default_factory=dict)  # by row number
     open_ended: bool = False  # no line end follows the last row
+    guessed: bool = False  # the encoding
     _columns: dict[int, pd.Series] = field(default_factory=dict)
 
     def load(self, columns: Iterable[int]) -> None:
@@ -66,7 +67,9 @@ class Table:
         return ", ".join(f"{name!r:.50}" for name in names[:50])
 
     def refuse_faults(self) -> None:
-        """For the tables in which every row is needed."""
+        """For the tables in which every row and every name counts."""
+        if self.guessed:
+            raise InputError("is neither Unicode nor Windows-1252; save it as UTF-8 or xlsx")
         for row, fault in self.faults.items():
             raise InputError(f"row {row}: {fault}")
 
@@ -111,7 +114,8 @@ def read_table(
     if is_workbook:
         table = _read_workbook(path, score, sheet, sheet_advice)
     else:
-        table = _read_text(path, score, find_encoding(path, encoding))
+        table = _read_text(path, score, found := find_encoding(path, encoding))
+        table.guessed = not encoding and not found.startswith(("utf", "cp1252"))
     if len(table.header) == 1:
         raise InputError(
             f"has only one column ({table.listed()}); its cells should be separated by commas, "
@@ -176,7 +180,7 @@ def _read_text(path: Path, score: Score, encoding: str) -> Table:
         raise InputError("is empty")
 
     # pandas pads a short row and trims a long one without a word, so the rows are measured first.
-    rows, sample, short, faults = [], [], [], {}
+    rows, sample, short, faults = [], list[list[str]](), [], {}
     with open_text(path, encoding) as file:
         # The extra line ends up as a row of its own, unless the file stops inside a quote.
         records = _records(chain(file, ["\n"]), separator)

@@ -1,0 +1,99 @@
+"""``ttp calls`` and ``ttp compare``, as a user types them."""
+
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.support import outside
+from ttp.cli import main
+from ttp.demand.logs.sample import sample_log
+
+AMBIGUOUS = "time,lat,lon\n03/04/2024 10:00,-33.45,-70.66\n05/04/2024 09:30,-33.4,-70.6\n,,-70\n"
+
+
+@pytest.fixture
+def ttp(capsys):
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return (status or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def log(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_bytes(sample_log(4, 5))
+    return path
+
+
+def test_calls_names_the_flag_that_it_needs_and_then_prints_json(ttp, log):
+    log.write_text(AMBIGUOUS)
+    status, out, error = ttp("calls", log, "--json")
+    assert (status, out) == (2, "")
+    assert str(log) in error and "--date-order" in error
+    status, out, _ = ttp("calls", log, "--json", "--date-order", "dmy")
+    assert json.loads(out) == {
+        "rows": 3,
+        "usable": 2,
+        "first": "2024-04-03T10:00:00",
+        "last": "2024-04-05T09:30:00",
+        "skipped": {"no time": 1},
+    }
+
+
+def test_calls_shows_people_what_was_understood(ttp, log):
+    _, out, _ = ttp("calls", log)
+    for fact in (
+        "cp1252",
+        "'Fecha' with 'Hora', day first",
+        "'Duración (min)'",
+        "1 unreadable time",
+    ):
+        assert fact in out
+
+
+def test_compare_passes_its_flags_on(ttp, log, tmp_path):
+    flags = "--technicians 2 --days 1 --hours 8-17 --zones 3 --speed 40 --service none --jobs 1"
+    flags += " --service-minutes 20 --promise-hours 3 --policy ttp-greedy --labels es"
+    status, out, _ = ttp("compare", "--calls", log, "--out", tmp_path / "out", *flags.split())
+    assert status == 0
+    for fact in ("08:00 to 17:00", "3, clustered", "40 km/h", "20 minutes", "3 working hours"):
+        assert fact in out
+    assert "Los llamados son de log.csv" in out
+    days = pd.read_csv(tmp_path / "out" / "table_own_days.csv")
+    assert days[["policy", "technicians"]].to_numpy().tolist() == [["ttp-greedy", 2]]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--policy greedy", "ttp-greedy"),
+        ("--zones missing.csv", "missing.csv: cannot be read"),
+        ("--hours 10:00-10:20", "far too small"),
+    ],
+)
+def test_compare_refuses_before_it_writes_anything(ttp, log, tmp_path, flags, message):
+    out = tmp_path / "out"
+    status, _, error = ttp(
+        "compare", "--calls", log, "--technicians", 1, "--out", out, *flags.split()
+    )
+    assert status == 2 and message in error
+    assert not out.exists()
+
+
+def test_a_real_log_of_five_rows_gives_a_result(ttp, tmp_path):
+    flags = ("--technicians", 2, "--out", tmp_path, "--jobs", 1)
+    status, out, _ = ttp("compare", "--calls", outside("calls/buenos-aires-2016.csv"), *flags)
+    assert status == 0 and "reoptimise costs" in out
+
+
+def test_the_commands_load_nothing_heavy_until_they_run():
+    code = "import sys, ttp.cli_logs; sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
