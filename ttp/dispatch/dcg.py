@@ -66,13 +66,17 @@ class DCG(Planner):
 
     def decide(self, view: View) -> Routes:
         problem = self.problem(view)
+        return self.routes(problem, self.replan(problem, view))
+
+    def replan(self, problem: Problem, view: View) -> np.ndarray:
+        """The plan from now on. The pool is brought up to date on the way."""
         if view.decision == 0:
             self.steps = []
             plan, self.pool = self._begin(problem, view)
         else:
             plan, self.pool = self._update(problem, view)
         self.calls = [call.id for call in view.instance.calls]
-        return self.routes(problem, plan)
+        return plan
 
     def propose(self, problem: Problem, view: View) -> tuple[np.ndarray, np.ndarray]:
         """A plan to beat, and its columns: the routes that stand, with the call in the best one."""

@@ -1,6 +1,6 @@
 """The policies by name."""
 
-from ttp.dispatch import dcg, greedy
+from ttp.dispatch import anticipate, dcg, greedy
 from ttp.dispatch.view import Policy
 from ttp.problem.errors import InputError, unknown
 
@@ -12,6 +12,7 @@ POLICIES: dict[str, type[Policy]] = {
     "scttp-ais": greedy.SimpleInsertion,
     "tscttp-dcg": dcg.TimeSpaceDCG,
     "reoptimise": dcg.Reoptimise,
+    "anticipate": anticipate.Anticipate,
 }
 
 

@@ -120,17 +120,17 @@ class Problem:
         padded = [row + (-1,) * (width - len(row)) for row in listed]
         return np.array(padded, np.int32).reshape(-1, width)
 
-    def plan(self, routes: Iterable[Route]) -> np.ndarray:
-        """Rows from a timed route for each technician."""
-        stops = {route.technician: route.stops for route in routes}
-        index = {call.id: j for j, call in enumerate(self.instance.calls)}
+    def columns(self, routes: Iterable[Route]) -> np.ndarray:
+        """Rows from timed routes, in the order of their technicians."""
+        staff = {technician.id: t for t, technician in enumerate(self.instance.technicians)}
+        calls = {call.id: j for j, call in enumerate(self.instance.calls)}
         return self.rows(
             (
-                t,
-                [index[stop.call] for stop in stops[technician.id] if stop.call],
-                next((self.point_names.index(s.idle) for s in stops[technician.id] if s.idle), -1),
+                staff[route.technician],
+                [calls[stop.call] for stop in route.stops if stop.call],
+                next((self.point_names.index(s.idle) for s in route.stops if s.idle), -1),
             )
-            for t, technician in enumerate(self.instance.technicians)
+            for route in sorted(routes, key=lambda route: staff[route.technician])
         )
 
     def visits(self, row: np.ndarray) -> list[Call | str]:

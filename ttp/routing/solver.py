@@ -72,7 +72,7 @@ def solve(
         best = Incumbent(problem, local_search(problem, 0, rng)[0])
         answer = _run_pyomo(best, compact, budget.share(0.7) if exact and not compact else budget)
         if answer.routes:
-            best.offer(problem.plan(answer.routes))
+            best.offer(problem.columns(answer.routes))
         best.prove(answer.bound)
         history, stopped = answer.history, time_limit is not None and not answer.finished
         if exact and not best.optimal and not compact:

@@ -107,6 +107,8 @@ def run_study(
     plans = {key: plan for key in trials if (plan := cache.fetch(paths.get(key)))}
     # Largest first, so that no core is left with a long one at the end.
     missing = sorted(trials.keys() - plans.keys(), key=lambda k: (-len(instances[k[0]].calls), k))
+    if jobs == -1 and sum(len(instances[name].calls) for name, _ in missing) < 500:
+        jobs = 1  # so little is done before workers could start
     if missing:
         with _workers(jobs, scheduler) as parallel:
             work = (joblib.delayed(_run)(key, trials[key], cache.code_version()) for key in missing)

@@ -1,0 +1,103 @@
+"""The static solver: beside OR-Tools, beside the Pyomo engine, and on published answers."""
+
+import numpy as np
+import pandas as pd
+
+import ttp
+from benchmarks.common import ROOT, meter, show, static_shift
+from benchmarks.peer import or_tools
+from ttp.routing.solver import warm_up
+from ttp.study.statistics import percent_change
+
+
+def shifts(count: int = 30, with_peer: int = 12) -> None:
+    """Shifts of 15 to 70 calls. The peer takes 10 s for each, so it gets only the first few."""
+    warm_up()
+    rows = []
+    for seed in range(count):
+        instance = static_shift(seed).replace(idle_points=())
+        plan, exact = ttp.solve(instance), ttp.solve(instance, exact=True, time_limit=20)
+        rows.append(
+            {"calls": len(instance.calls), "seconds": plan.seconds, "gap %": 100 * plan.gap}
+            | {"cost": plan.cost, "exact": exact.cost, "exact seconds": exact.seconds}
+            | {"proven": exact.status == "optimal"}
+            | {"OR-Tools": or_tools(instance, 10).cost if seed < with_peer else np.nan}
+        )
+    show(rows)
+    table = pd.DataFrame(rows)
+    both = table.dropna()
+    print(f"median {table['seconds'].median():.3f} s; mean gap {table['gap %'].mean():.2f}%")
+    print(f"cost against OR-Tools: {percent_change(both['cost'], both['OR-Tools']):%}")
+    for name in ("cost", "OR-Tools"):
+        print(f"{name} against the exact search: {percent_change(both[name], both['exact']):%}")
+    print(f"proven: {table['proven'].sum()} of {count}; ", end="")
+    print(
+        f"median {table['exact seconds'].median():.2f} s, most {table['exact seconds'].max():.2f} s"
+    )
+
+
+def engines() -> None:
+    """The two engines, to the same LP bound."""
+    warm_up()
+    ttp.solve(static_shift(0, 2, 2).replace(idle_points=()), engine="pyomo")
+    rows = []
+    for seed in range(3):
+        instance = static_shift(seed, 8, 3).replace(idle_points=())
+        fast, slow = (ttp.solve(instance, engine=engine) for engine in ("fast", "pyomo"))
+        rows.append(
+            {"fast LP": fast.history[-1].master, "Pyomo LP": slow.history[-1].master}
+            | {
+                "fast s": fast.seconds,
+                "Pyomo s": slow.seconds,
+                "ratio": slow.seconds / fast.seconds,
+            }
+        )
+    show(rows)
+
+
+def city() -> None:
+    """385 calls and 110 technicians."""
+    instance = ttp.Instance.load(ROOT / "tests" / "cases" / "city.json")
+    warm_up()
+    rows = []
+    for name, solve in {"ttp": ttp.solve, "OR-Tools": lambda i: or_tools(i, 60)}.items():
+        with meter() as used:
+            plan = solve(instance)
+        rows.append(
+            {"solver": name, "cost": plan.cost, "gap %": plan.gap and 100 * plan.gap} | vars(used)
+        )
+    show(rows)
+
+
+def published() -> None:
+    """Minimum-latency instances from the literature, which we may not redistribute."""
+    folder = ROOT.parent / "shared" / "outside" / "latency"
+    if not folder.exists():
+        print("skipped: the published instances are not beside this checkout")
+        return
+    warm_up()
+    rows = []
+    for case in pd.read_csv(folder / "expected.csv").itertuples():
+        instance = ttp.Instance.load(folder / f"{case.case}.json")
+        plan = ttp.solve(instance, exact=len(instance.calls) <= 20, time_limit=30)
+        found = {"cost": plan.cost, "status": plan.status, "seconds": plan.seconds}
+        rows.append({"case": case.case, "published": case.optimum} | found)
+    show(rows)
+
+
+def time_space() -> None:
+    """Chapter 6 on 40 to 60 calls, 19 technicians and 30 idle points, beside Chapter 3."""
+    warm_up()
+    rows = []
+    minimum = {"cap": 2, "minimum": 1, "shortfall": 1}
+    models = {"Chapter 3": None, "no cap": {}, "cap 1": {"cap": 1}, "cap 2, minimum 1": minimum}
+    for name, rules in models.items():
+        backlogs = [static_shift(seed, 40 + 5 * seed, 19) for seed in range(5)]
+        with meter() as used:
+            plans = [ttp.solve(b.replace(time_space=rules), time_limit=10) for b in backlogs]
+        gaps, seconds = [100 * p.gap for p in plans], [p.seconds for p in plans]
+        rows.append(
+            {"model": name, "mean gap %": np.mean(gaps), "worst gap %": max(gaps)}
+            | {"mean s": np.mean(seconds), "worst s": max(seconds), "mb": used.mb}
+        )
+    show(rows)

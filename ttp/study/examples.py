@@ -1,0 +1,82 @@
+"""Cases small enough to follow by hand, and the solvers side by side as they grow."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ttp.problem.instance import Instance
+from ttp.problem.plan import Route
+from ttp.routing.arrays import Problem, stack
+from ttp.routing.budget import Budget
+from ttp.routing.generation import generate
+from ttp.routing.local_search import local_search
+from ttp.routing.master import Master
+from ttp.routing.pricer import Pricer
+from ttp.routing.rows import Rows
+from ttp.routing.solver import solve
+from ttp.study.trial import at_start
+
+SOLVERS: dict[str, dict] = {
+    "compact model": {"method": "compact"},
+    "Pyomo engine": {"engine": "pyomo"},
+    "fast engine": {"exact": True},
+}
+
+
+def figure_5_1(phi: float) -> Instance:
+    """The network of Figure 5.1, rebuilt from the costs that §5.3.1 quotes, with α = 1."""
+    return Instance.from_dict(
+        {
+            "start": 0,
+            "weights": {"waiting": 1, "travel": phi},
+            "zones": [{"name": name} for name in "ABCD"],
+            "travel": [[0, 19, 5, 9], [19, 0, 14, 10], [5, 14, 0, 4], [9, 10, 4, 0]],
+            "technicians": [
+                {"id": "T1", "zone": "A", "ready": 10},
+                {"id": "T2", "zone": "B", "ready": 15},
+            ],
+            "calls": [{"id": name, "zone": name, "time": 0, "service": 10} for name in "CD"],
+        }
+    )
+
+
+def cut_down(instance: Instance, calls: int, technicians: int) -> Instance:
+    """A shift's first calls and technicians, all known at the start, without idle points."""
+    known = [dict(call) | {"time": min(call.time, instance.start)} for call in instance.calls]
+    fleet = instance.technicians[:technicians]
+    return instance.replace(calls=known[:calls], technicians=fleet, idle_points=())
+
+
+def describe(route: Route) -> str:
+    """A route in a few characters."""
+    return " → ".join([route.technician, *(str(s.call or s.idle) for s in route.stops)])
+
+
+def rounds_to_converge(instance: Instance) -> tuple[int, int]:
+    """Rounds of the fast engine on 10 calls: from one plan, and with the short routes too."""
+    from ttp.routing.specification import short_routes  # it imports Pyomo, which is slow
+
+    problem = Problem(cut_down(at_start(instance), 10, 4))
+    plan, rows = local_search(problem, 0, np.random.default_rng(0))[0], Rows(problem)
+    short = problem.columns(short_routes(problem.instance))
+    plain, seeded = (
+        len(generate(Master(rows, pool), Pricer(rows, np.inf), Budget()).history)
+        for pool in (plan, stack(plan, short))
+    )
+    return plain, seeded
+
+
+def race(instance: Instance, sizes: Sequence[int], seconds: float) -> pd.DataFrame:
+    """Each solver on ever more calls, a technician to every three, until it runs out of time."""
+    rows = []
+    for name, options in SOLVERS.items():
+        for calls in sizes:
+            cut = cut_down(instance, calls, max(2, calls // 3))
+            # Tiny cases go without a limit, which would add a second for starting a process.
+            plan = solve(cut, time_limit=seconds if calls > 4 else None, **options)
+            facts = {key: getattr(plan, key) for key in ("status", "cost", "lower_bound", "seconds")}
+            rows.append({"solver": name, "calls": len(cut.calls), **facts})
+            if plan.status == "time_limit":
+                break
+    return pd.DataFrame(rows)
