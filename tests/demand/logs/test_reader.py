@@ -104,6 +104,8 @@ def test_encodings_and_separators(read, codec, separator):
             "hora_cierre,fecha_cierre,hora_alta,fecha_alta,lat,lon", "9:00,1/1/25,{t:%T,%F},{y},{x}"
         ),
         text("momento,lat,lon"),
+        text("time,place", '{t},"[{x}, {y}]"'),
+        text().replace("-33.4512,-70.6612", "33°27'4.32\"S,70° 39.672' O"),
         text("date,time,half,lat,lon", "{t:%F},{t:%I:%M},{t:%p},{y},{x}"),
         text("date,time,lat,lon", "{t:%F} 03:00,{t:%R},{y},{x}"),
         text(row="{t}\0,{y}\0,{x}"),

@@ -255,7 +255,7 @@ def test_a_bad_zone_table_says_where(write, log, content, message):
         build_shifts(log, Setup(3, zones=write(content)))
 
 
-@pytest.mark.parametrize("suffix", ["geojson", "gpkg", "shp"])
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg", "shp", "shp.zip"])
 def test_outlines_in_any_format_and_projection(tmp_path, suffix):
     shapes = [box(-64.3, -31.5, -64.2, -31.3), box(-64.2, -31.5, -64.19, -31.3)]
     layer = gpd.GeoDataFrame({"NOM_ZONA": ["<b>x</b>", "Año"]}, geometry=shapes, crs=4326)

@@ -49,13 +49,16 @@ class Zoning:
             shapes = self.outlines.geometry.to_numpy()
             outside[:] = True
             for z, shape in enumerate(shapes):
+                shapely.prepare(shape)
                 west, south, east, north = shape.bounds
                 near = outside & (west <= lon) & (lon <= east) & (south <= lat) & (lat <= north)
                 near[near] = shapely.intersects_xy(shape, lon[near], lat[near])
                 zone[near], outside[near] = z, False
-            square = np.array([np.cos(np.radians(self.lat.mean())), 1])
-            tree = shapely.STRtree(shapely.transform(shapes, lambda xy: xy * square))
-            zone[outside] = tree.nearest(shapely.points(np.c_[lon, lat][outside] * square))
+            # Points every 100 m or so along the borders stand in for the borders.
+            borders = shapely.segmentize(shapely.boundary(shapes), 0.001)
+            xy, owner = shapely.get_coordinates(borders, return_index=True)
+            tree = KDTree(places.on_sphere(xy[:, 1], xy[:, 0]))
+            zone[outside] = owner[tree.query(points[outside])[1]]
         km = np.linalg.norm(points - centres[zone], axis=1)
         return pd.DataFrame({"zone": zone, "km": km, "outside": outside}, index=calls.index)
 
