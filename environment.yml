@@ -23,7 +23,6 @@ dependencies:
       - nbformat>=5.10
       - numba>=0.61
       - numpy>=2.0
-      - openpyxl>=3.1
       - pandas>=3.0
       - papermill>=2.6
       - platformdirs>=4.0
@@ -31,6 +30,7 @@ dependencies:
       - pygments>=2.17
       - pyomo>=6.10
       - pyproj>=3.6
+      - python-calamine>=0.3
       - scikit-learn>=1.5
       - scipy>=1.14
       - seaborn>=0.13.2

@@ -55,7 +55,9 @@ def random_shift(seed, calls=5, technicians=2, time_space=False, later=0.25):
     data["forecast"] = one([], [{"from": 110, "to": 190, "calls": 4}])
     if time_space:
         data["time_space"] = {"block": one(10, 30), "blocks": 5, "cap": one(None, 1, 1.5)}
-        data["time_space"] |= one({}, {"minimum": 1, "shortfall": 4}, {"minimum": 2, "shortfall": 1})
+        data["time_space"] |= one(
+            {}, {"minimum": 1, "shortfall": 4}, {"minimum": 2, "shortfall": 1}
+        )
     return Instance.from_dict(data)
 
 
@@ -66,7 +68,9 @@ def brute_force(instance):
     def routes(technician, calls):
         stay_put = [[]] if instance.idle_points and instance.end is not None and not calls else []
         for ending in endings + stay_put:
-            every = (schedule(instance, technician, [*o, *ending]) for o in itertools.permutations(calls))
+            every = (
+                schedule(instance, technician, [*o, *ending]) for o in itertools.permutations(calls)
+            )
             feasible = [route for route in every if on_time(instance, route)]
             # Without blocks of time, a route's order matters only through its own cost.
             feasible.sort(key=lambda route: route_cost(instance, route))
@@ -74,7 +78,9 @@ def brute_force(instance):
 
     best, fleet = math.inf, len(instance.technicians)
     for owners in itertools.product(range(fleet + instance.may_defer), repeat=len(instance.calls)):
-        shares = [[c for c, o in zip(instance.calls, owners, strict=True) if o == k] for k in range(fleet)]
+        shares = [
+            [c for c, o in zip(instance.calls, owners, strict=True) if o == k] for k in range(fleet)
+        ]
         for plan in itertools.product(*map(routes, instance.technicians, shares)):
             taken = Counter(stop.idle for route in plan for stop in route.stops if stop.idle)
             if taken <= Counter(instance.idle_points):

@@ -104,7 +104,9 @@ def test_dcg_solves_once_and_then_lives_on_its_pool(monkeypatch):
 
 def test_blocks_roll_forward():
     blocks = {"block": 60, "blocks": 3}
-    instance = line([("A", 500, 1)], idle_points=["A", "C"], time_space=blocks, weights={"coverage": 3})
+    instance = line(
+        [("A", 500, 1)], idle_points=["A", "C"], time_space=blocks, weights={"coverage": 3}
+    )
     # The shift's own blocks are long over, yet C's demand draws the technician straight back.
     assert visited(ttp.simulate(instance, "tscttp-dcg"))[-1] == ("C", 541)
 

@@ -53,12 +53,18 @@ def test_what_is_not_a_policy(policy):
 
 def test_a_real_service_time_is_learnt_only_when_the_job_ends():
     instance = case("figure-5-1-equal")
-    instance = instance.replace(calls=[dict(instance.calls[0]), dict(instance.calls[1]) | {"time": 20}])
+    instance = instance.replace(
+        calls=[dict(instance.calls[0]), dict(instance.calls[1]) | {"time": 20}]
+    )
     views = []
     policy = Answer(lambda v: views.append(v) or to_the_first(v))
     plan = ttp.simulate(instance, policy, service={"C": 50})
     # C is reached at 15 and expected to end at 25. It really ends at 65, and D is 4 minutes on.
-    assert [(v.now, v.instance.technicians[0].ready) for v in views] == [(0, 10), (20, 25), (65, 65)]
+    assert [(v.now, v.instance.technicians[0].ready) for v in views] == [
+        (0, 10),
+        (20, 25),
+        (65, 65),
+    ]
     assert [stop.arrive for stop in plan.routes[0].stops] == [15, 69]
 
 

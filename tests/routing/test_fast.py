@@ -97,7 +97,9 @@ def test_no_calls_is_valid(name, how):
 def test_without_reward_chapter_6_is_chapter_3(seed):
     instance = random_shift(seed, 7, 3).replace(weights={"coverage": 0})
     blocks = instance.replace(time_space={"cap": 1})
-    assert ttp.solve(blocks, exact=True).objective == approx(ttp.solve(instance, exact=True).objective)
+    assert ttp.solve(blocks, exact=True).objective == approx(
+        ttp.solve(instance, exact=True).objective
+    )
 
 
 def test_a_minimum_out_of_reach_is_a_shortfall():

@@ -21,6 +21,7 @@ from ttp.routing.budget import Budget
 from ttp.routing.fast import solve_fast
 from ttp.routing.incumbent import Incumbent
 from ttp.routing.kernels.pricing import best_endings
+from ttp.routing.kernels.rollout import play
 from ttp.routing.kernels.route import insert_cheapest
 from ttp.routing.local_search import local_search
 from ttp.routing.rows import Rows
@@ -118,6 +119,7 @@ def _load_kernels() -> None:
     problem = Problem(Instance.from_dict({"start": 0, "calls": [call], **places}))
     pool, rows = solve_fast(problem, np.random.default_rng(0), Budget()).pool, Rows(problem)
     best_endings(problem.shift, insert_cheapest(problem.shift, pool, 0), rows.prices(rows.upper))
+    play(problem.shift, pool[:1], np.full(1, -1), problem.shift.calls[None].copy())
 
 
 def _check_pyomo_size(instance: Instance, compact: bool, time_limit: float | None) -> None:

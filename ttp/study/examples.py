@@ -75,7 +75,9 @@ def race(instance: Instance, sizes: Sequence[int], seconds: float) -> pd.DataFra
             cut = cut_down(instance, calls, max(2, calls // 3))
             # Tiny cases go without a limit, which would add a second for starting a process.
             plan = solve(cut, time_limit=seconds if calls > 4 else None, **options)
-            facts = {key: getattr(plan, key) for key in ("status", "cost", "lower_bound", "seconds")}
+            facts = {
+                key: getattr(plan, key) for key in ("status", "cost", "lower_bound", "seconds")
+            }
             rows.append({"solver": name, "calls": len(cut.calls), **facts})
             if plan.status == "time_limit":
                 break

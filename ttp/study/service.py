@@ -14,7 +14,9 @@ def responses(study: Study) -> pd.DataFrame:
     for (name, policy), plan in study.plans.items():
         made = {call.id: call.time for call in study.instances[name].calls}
         stops = (stop for route in plan.routes for stop in route.stops if stop.call)
-        rows += [(name, policy, s.zone, s.arrive - made[str(s.call)], not s.lateness) for s in stops]
+        rows += [
+            (name, policy, s.zone, s.arrive - made[str(s.call)], not s.lateness) for s in stops
+        ]
     return pd.DataFrame(rows, columns=["instance", "policy", "zone", "response", "on_time"])
 
 

@@ -13,7 +13,9 @@ from ttp.viz.results import gantt
 from ttp.viz.style import INK, PALETTE, clock, label, new_figure, plain
 
 
-def room_for_improvement(instance: Instance, plan: Plan, covered: Mapping[str, np.ndarray]) -> Figure:
+def room_for_improvement(
+    instance: Instance, plan: Plan, covered: Mapping[str, np.ndarray]
+) -> Figure:
     """Figure 6.1: a plan's routes over time, above the share of demand that is covered in each block."""
     figure, (above, below) = new_figure(2, 1, size=(9, 7.5), sharex=True, height_ratios=(2.6, 1))
     gantt(instance, plan, above)
@@ -37,7 +39,10 @@ def coverage_heat_map(instance: Instance, layers: Mapping[str, np.ndarray]) -> F
     for ax, (name, count) in zip(axes[0], layers.items(), strict=True):
         image = ax.imshow(count[order], cmap="Blues", vmin=0, vmax=most, aspect="auto")
         ax.set_xticks(range(len(times)), times, rotation=90)
-        ax.set(title=plain(name), xlabel=label("Block's start (clock time)", "Inicio del bloque (hora)"))
+        ax.set(
+            title=plain(name),
+            xlabel=label("Block's start (clock time)", "Inicio del bloque (hora)"),
+        )
         ax.grid(False)
     axes[0, 0].set_yticks(range(len(order)), [plain(instance.zones[z].name) for z in order], size=8)
     legend = label("Technicians covering the zone", "Técnicos que cubren la zona")

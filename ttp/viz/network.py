@@ -18,9 +18,13 @@ def two_weightings(solved: Sequence[tuple[Instance, Plan]]) -> Figure:
     instance = solved[0][0]
     for start, end in ("AC", "AD", "BC", "BD", "CD"):
         _arc(axes[0], instance, start, end, GREY, "<|-|>" if start == "C" else "-|>")
-    axes[0].set_title(label("[Travel] and (service), in minutes", "[Viaje] y (servicio), en minutos"))
+    axes[0].set_title(
+        label("[Travel] and (service), in minutes", "[Viaje] y (servicio), en minutos")
+    )
     for ax, (weighted, plan) in zip(axes[1:], solved, strict=True):
-        for technician, route, colour in zip(instance.technicians, plan.routes, PALETTE, strict=False):
+        for technician, route, colour in zip(
+            instance.technicians, plan.routes, PALETTE, strict=False
+        ):
             path = [technician.zone, *(str(stop.zone) for stop in route.stops)]
             for start, end in zip(path, path[1:], strict=False):
                 _arc(ax, instance, start, end, colour, "-|>")
@@ -33,7 +37,10 @@ def two_weightings(solved: Sequence[tuple[Instance, Plan]]) -> Figure:
     busy = {t.zone: instance.ready(t) for t in instance.technicians}
     for ax in axes:
         for zone, minutes in (busy | {c.zone: c.service for c in instance.calls}).items():
-            box = {"boxstyle": "square,pad=0.5" if zone in busy else "circle,pad=0.4", "fc": "white"}
+            box = {
+                "boxstyle": "square,pad=0.5" if zone in busy else "circle,pad=0.4",
+                "fc": "white",
+            }
             ax.text(*_PLACES[zone], f"{zone}\n({minutes:g})", ha="center", va="center", bbox=box)
         ax.set(xlim=(-0.22, 1.22), ylim=(-0.22, 1.22), aspect="equal")
         ax.set_axis_off()

@@ -1,0 +1,138 @@
+"""Studies: the cache, the workers and the cluster."""
+
+import os
+import shutil
+import threading
+import time
+
+import pytest
+
+import ttp
+from tests.support import ROOT, case
+from ttp.demand import assumptions, shifts
+from ttp.dispatch.dcg import DCG
+from ttp.study import cache, runner, service
+from ttp.study.runner import run_study, sample
+from ttp.study.trial import HINDSIGHT, Trial, ceiling
+
+QUICK = shifts.instances(assumptions.preset("quick"))
+
+
+def results(study):
+    return {key: (plan.cost, plan.routes) for key, plan in study.plans.items()}
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The trials that were really run."""
+    made, real = [], Trial.run
+    monkeypatch.setattr(Trial, "run", lambda trial: made.append(trial) or real(trial))
+    return made
+
+
+def test_only_what_changed_is_run_again(runs):
+    first = run_study(QUICK, ["ttp-dcg"], jobs=1)
+    assert run_study(QUICK, ["ttp-dcg"], jobs=1).plans == first.plans and len(runs) == 4
+    name = next(iter(QUICK))
+    run_study(QUICK | {name: QUICK[name].replace(weights={"travel": 0.3})}, ["ttp-dcg"], jobs=1)
+    assert len(runs) == 5
+    run_study(QUICK, ["ttp-dcg"], seed=1, jobs=1)
+    for share in (0.5, 0.6, 0.5):
+        run_study(QUICK, {"dcg": DCG(share=share)}, jobs=1)
+    assert len(runs) == 17
+
+
+def test_a_changed_source_file_changes_the_key(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "ttp", tmp_path / "ttp", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(cache, "PACKAGE", tmp_path / "ttp")
+    versions = [cache.code_version.__wrapped__()]
+    for file in ("routing/kernels/search.py", "dispatch/dcg.py", "problem/cost.py"):
+        with open(tmp_path / "ttp" / file, "a") as source:
+            source.write("# changed\n")
+        versions.append(cache.code_version.__wrapped__())
+    assert len(set(versions)) == 4 and versions[0] == cache.code_version()
+
+
+def test_a_users_policy_is_never_cached(runs):
+    class Mine(DCG):
+        pass
+
+    for _ in range(2):
+        run_study(QUICK, {"mine": Mine()}, jobs=1)
+    assert len(runs) == 8
+
+
+def test_an_interrupted_study_resumes_and_a_damaged_plan_is_made_again(runs, monkeypatch):
+    counted = Trial.run
+
+    def fail_third(trial):
+        if len(runs) == 2:
+            raise KeyboardInterrupt
+        return counted(trial)
+
+    monkeypatch.setattr(Trial, "run", fail_third)
+    with pytest.raises(KeyboardInterrupt):
+        run_study(QUICK, ["ttp-greedy"], jobs=1)
+    monkeypatch.setattr(Trial, "run", counted)
+    next(cache.folder().rglob("*.json")).write_text('{"cost": ')
+    assert len(run_study(QUICK, ["ttp-greedy"], jobs=1).frame) == 4 and len(runs) == 5
+
+
+def test_workers_give_the_same_results(tmp_path, monkeypatch):
+    alone = run_study(QUICK, ["scttp-dcg", "anticipate"], jobs=1)
+    monkeypatch.setenv("TTP_CACHE", str(tmp_path))
+    assert results(run_study(QUICK, ["scttp-dcg", "anticipate"], jobs=2)) == results(alone)
+
+
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    instances = shifts.instances(assumptions.preset("quick", days=20, dynamic_limit=10))
+    alone = run_study(instances, ["scttp-dcg"], jobs=1)
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 100}
+    # The workers' cache is a file, so any use that they made of a disk for results would fail.
+    (tmp_path / "no-disk").touch()
+    monkeypatch.setenv("TTP_CACHE", str(tmp_path / "no-disk"))
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        monkeypatch.setenv("TTP_CACHE", str(kept := tmp_path / "cache"))
+        victim, done_at_kill = cluster.workers[0].pid, []
+
+        def kill_midway():
+            deadline = time.monotonic() + 120
+            while len(list(kept.rglob("*.json"))) < 4 and time.monotonic() < deadline:
+                time.sleep(0.01)
+            os.kill(victim, 9)
+            done_at_kill.append(len(list(kept.rglob("*.json"))))
+
+        (killer := threading.Thread(target=kill_midway)).start()
+        spread = run_study(instances, ["scttp-dcg"], scheduler=cluster.scheduler_address)
+        killer.join()
+    assert 4 <= done_at_kill[0] < len(instances)
+    assert results(spread) == results(alone)
+
+
+def test_a_worker_with_other_code_is_refused():
+    with pytest.raises(ttp.InputError, match="another version"):
+        runner._run(("a", "b"), Trial(case("small-plain"), "ttp-greedy", 0), "other")
+
+
+def test_a_larger_sample_holds_a_smaller_one():
+    assert set(sample(QUICK, 2, 0)) < set(sample(QUICK, 3, 0)) < set(sample(QUICK, None, 0))
+
+
+def test_the_ceiling_takes_shortcuts_and_real_service_times():
+    instance = case("figure-5-1-equal").replace(
+        travel=[[0, 19, 5, 50], [19, 0, 14, 10], [5, 14, 0, 4], [9, 10, 4, 30]]
+    )
+    best = ceiling(instance, {"C": 3})
+    assert (best.travel[0][3], best.travel[3][3]) == (5 + 4, 4 + 4)
+    assert [call.service for call in best.calls] == [3, 10]
+
+
+def test_the_managers_view():
+    study = run_study({"tiny": case("figure-5-1-equal")}, ["ttp-greedy", HINDSIGHT], jobs=1)
+    # T1 reaches C at 15 and D at 29, with 9 minutes of travel and 20 of service. T2 does nothing.
+    card = service.scorecard(study).iloc[0]
+    assert list(card) == ["ttp-greedy", 22, 27.6, 100, 14.5, 0, 29, 0]
+    assert list(service.worst_zones(study, "ttp-greedy").index) == ["D", "C"]
+    assert service.share_within(study, "ttp-greedy", 20).change == 50
+    assert list(service.above_ceiling(study)["change"]) == [0, 0]

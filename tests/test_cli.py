@@ -1,0 +1,62 @@
+"""``ttp solve``, ``simulate`` and ``figures`` as scripts see them."""
+
+import json
+
+import pytest
+
+from tests.support import CASES
+from ttp.cli import main
+
+PLAIN, FUTURE = str(CASES / "small-plain.json"), str(CASES / "small-future.json")
+
+
+def test_json_is_one_line_for_each_file_in_order(capsys):
+    assert main(["solve", PLAIN, FUTURE, "--json", "--exact", "--time-limit", "60"]) == 0
+    plans = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert [(plan["cost"], plan["status"]) for plan in plans] == [
+        (202.5, "optimal"),
+        (225.5, "optimal"),
+    ]
+
+
+def test_a_simulation_claims_no_bound(capsys):
+    assert main(["simulate", FUTURE, "--policy", "ttp-dcg", "--json"]) == 0
+    plan = json.loads(capsys.readouterr().out)
+    assert (plan["lower_bound"], plan["status"], plan["objective"]) == (
+        None,
+        "feasible",
+        plan["cost"],
+    )
+
+
+def test_output_for_people(capsys):
+    main(["solve", str(CASES / "small-deferral.json"), str(CASES / "time-space-minimum.json")])
+    text = capsys.readouterr().out
+    assert "cost 1664.50, optimal" in text and "deferred c" in text and "shortfall in" in text
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (["solve", PLAIN, "missing.json"], "missing.json: cannot be read"),
+        (["solve", str(CASES)], "cannot be read"),
+        (["solve", PLAIN, "--time-limit", "-1"], "positive number"),
+        (
+            ["solve", str(CASES / "static-01.json"), "--method", "compact"],
+            "static-01.json: the compact",
+        ),
+        (["simulate", PLAIN, "--policy", "ttp-dgc"], "did you mean 'ttp-dcg'"),
+        (["simulate", PLAIN], "--policy"),
+        (["figures", "--out", "out", "--preset", "quik"], "did you mean 'quick'"),
+        (["figures", "--out", "out", "--labels", "fr"], "unknown language"),
+        (["figures", "--out", "out", "--jobs", "0"], "jobs"),
+        (["figures", "--out", "out", "--set", "sed=1"], "did you mean 'seed'"),
+        (["figures", "--out", "out", "--set", "seed"], "NAME=VALUE"),
+        (["figures", "--out", PLAIN], "cannot be a folder"),
+    ],
+)
+def test_bad_input_is_one_message_and_status_2(command, message, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(command) == 2
+    out, error = capsys.readouterr()
+    assert (out, error.count("\n"), list(tmp_path.iterdir())) == ("", 1, []) and message in error

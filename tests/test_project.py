@@ -1,0 +1,83 @@
+"""The project's files agree with each other, and the docs' examples run."""
+
+import ast
+import re
+import shlex
+import subprocess
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.support import ROOT
+from ttp.cli import main
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MAY_IMPORT = {
+    "problem": set(),
+    "models": {"problem"},
+    "demand": {"problem", "models"},
+    "routing": {"problem", "models"},
+    "dispatch": {"problem", "routing"},
+    "viz": {"problem"},
+    "study": {"problem", "demand", "routing", "dispatch", "viz"},
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_environment_and_pins_follow_pyproject():
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert [line for line in conda[-1]["pip"] if line[0] != "-"] == PROJECT["dependencies"]
+    assert f"python{PROJECT['requires-python']}" in conda
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
+    for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
+        for needed in map(Requirement, group):
+            assert pins[canonicalize_name(needed.name)] in needed.specifier
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_point_one_way(layer):
+    for path in (ROOT / "ttp" / layer).rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        modules = [node.module.split(".") for node in nodes if isinstance(node, ast.ImportFrom)]
+        used = {parts[1] for parts in modules if parts[0] == "ttp" and len(parts) > 1}
+        assert used <= MAY_IMPORT[layer] | {layer} or path.name == "playground.py", path
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_named_files_exist(page):
+    text = page.read_text(encoding="utf-8")
+    links = [page.parent / link for link in re.findall(r"\]\((?!http)([^)#]+)", text)]
+    named = [
+        ROOT / "ttp" / name for name in re.findall(rf"`((?:{'|'.join(MAY_IMPORT)})/[\w/.]+)`", text)
+    ]
+    assert [path for path in links + named if not path.exists()] == []
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/policies.md"])
+def test_examples_run(name, tmp_path, monkeypatch, capsys):
+    (tmp_path / "tests").symlink_to(ROOT / "tests")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(ROOT / name, "python")), {})
+    assert capsys.readouterr().out
+
+
+def test_the_readmes_commands_run(tmp_path, monkeypatch):
+    (tmp_path / "tests").symlink_to(ROOT / "tests")
+    monkeypatch.chdir(tmp_path)
+    commands = [shlex.split(line, True) for b in blocks(PAGES[0], "sh") for line in b.splitlines()]
+    for program, *arguments in commands:
+        if program == "make":  # CI really runs these; from inside make test they would recurse
+            subprocess.run(
+                ["make", "--dry-run", *arguments], cwd=ROOT, check=True, capture_output=True
+            )
+        else:
+            assert (program, main(arguments)) == (".venv/bin/ttp", 0)
+    assert len(commands) > 3
