@@ -1,1 +1,1 @@
-"""Speed, memory and quality, measured. Run with ``make bench``; docs/performance.md has the method."""
+"""Speed, memory and quality. Run with ``make bench``; docs/performance.md has the method."""

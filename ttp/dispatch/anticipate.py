@@ -13,7 +13,7 @@ from ttp.routing.arrays import Problem
 from ttp.routing.kernels.rollout import play
 
 # Tuned on other days and seeds than those reported: see docs/policies.md.
-SOON = 1.5  # a trip starts soon if fewer calls than this are expected before it
+SOON = 3  # a trip starts soon if fewer calls than this are expected before it
 HORIZON = 24  # calls in a scenario
 RACE = ((12, 150), (40, 40), (150, 10), (400, 3))  # more scenarios, for ever fewer rivals
 CHANGES = 6  # races in one decision, at most

@@ -82,8 +82,8 @@ def simulate(
             target = visit.zone if isinstance(visit, Idle) else waiting.pop(visit.id)
             stop = trip(instance, target, max(worker.free, now), minutes)
             worker.zone, worker.expected = visit.zone, stop.finish or 0.0
-            if stop.call in service:
-                stop = stop.model_copy(update={"finish": stop.arrive + service[stop.call]})
+            if isinstance(visit, Call) and visit.id in service:
+                stop = stop.model_copy(update={"finish": stop.arrive + service[visit.id]})
             worker.free = stop.finish or 0.0
             worker.driven.append(stop)
         now, new = event, (future.popleft(),) if future and future[0].time == event else ()

@@ -48,7 +48,8 @@ def violated_cuts(master: Master, budget: Budget) -> np.ndarray:
         if budget.left:
             extend(base, 2)
 
-    cuts, uses = [], np.zeros(rows.counted, int)
+    cuts: list[np.ndarray] = []
+    uses = np.zeros(rows.counted, int)
     for members in sorted(found, key=lambda m: found[m] + 0.05 * len(m)):
         cut = np.isin(np.arange(rows.counted), live[list(members)])
         if found[members] < 0.9 and uses[cut].max() < MOST_PER_ROW and len(cuts) < MOST_CUTS:

@@ -20,6 +20,8 @@ from ttp.routing.rows import Rows
 
 # What a solve may spend on its bound, unless it is asked to be exact.
 ROUNDS, LABEL_WORK = 300, 1e9
+# A step of local search tries every place in the plan. This caps steps times places.
+SEARCH_WORK = 7e7
 
 
 class Solved(NamedTuple):
@@ -41,7 +43,7 @@ def solve_fast(
 ) -> Solved:
     """Solve a static problem. A pool that will be reused needs ``merge_calls`` off."""
     n, fleet = len(problem.shift.calls), len(problem.shift.technicians)
-    steps = 500 + int(n * min(60 + n / 2 + 5 * n / fleet, 400))
+    steps = 500 + int(min(n * min(60 + n / 2 + 5 * n / fleet, 400), SEARCH_WORK / (n + fleet)))
     plan, pool = local_search(
         problem, steps, rng, start=start, columns=1000 + 10 * n, budget=budget.share(0.3)
     )
@@ -108,12 +110,12 @@ def _rounded(master: Master) -> np.ndarray:
         np.repeat(rows.point_row, s.points["slots"]),
     ):
         for index, row in enumerate(members):
-            left[row].append(index)
+            left[int(row)].append(index)
     routes = {t: (t, list[int](), -1) for t in range(len(s.technicians))}
     order = np.argsort(-usage, kind="stable")[: (usage > 0.2).sum()]
     used = master.routes[order]
     for r, route, needs in zip(order, used, rows.counts(used).toarray(), strict=True):
-        while all(len(left[row]) >= needs[row] for row in np.flatnonzero(needs)):
+        while all(len(left[row]) >= needs[row] for row in np.flatnonzero(needs).tolist()):
             t = left[rows.technician_row[route[TECHNICIAN]]].pop()
             calls = [left[rows.call_row[j]].pop() for j in route[FIRST : FIRST + route[LENGTH]]]
             if route[POINT] >= 0:

@@ -80,7 +80,7 @@ def _begin(
         near_calls=np.ascontiguousarray(np.argsort(between, kind="stable")[:, :60]),
         near_points=np.ascontiguousarray(near_points),
         gain=gain,
-        count=np.zeros((zones, blocks), np.int64),
+        covering=np.zeros((zones, blocks), np.int64),
         where=np.full((fleet, blocks), -1, np.int32),
         cost=np.zeros(fleet),
         taken=np.zeros(len(s.points), np.int64),

@@ -1,6 +1,7 @@
 """The fast engine's master problem: an LP kept warm in HiGHS, and its integer version."""
 
 import math
+from typing import Any
 
 import highspy
 import numpy as np
@@ -93,7 +94,7 @@ class Master:
             return None
         return self.rows.plan(np.repeat(self.routes, usage.round().astype(int), axis=0))
 
-    def _set(self, **options: object) -> None:
+    def _set(self, **options: Any) -> None:
         for option, value in options.items():
             _check(self.highs.setOptionValue(option, value))
 

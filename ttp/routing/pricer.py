@@ -75,7 +75,7 @@ class Pricer:
         return routes, least
 
     def every(self, duals: np.ndarray, gap: float, most: int, budget: Budget) -> np.ndarray | None:
-        """All the routes of reduced cost below ``gap`` that a best plan could need, if few enough."""
+        """All routes of reduced cost below ``gap`` that a best plan could need, if few enough."""
         prices = self.rows.prices(duals)
         routes, _, complete = self._label(
             prices, self._bounds(prices, 1500), gap, EVERY, most, budget

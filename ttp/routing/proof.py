@@ -27,8 +27,8 @@ MOST_BRANCHED = 30_000  # past this, its presolve would not heed a time limit
 def prove(best: Incumbent, pricer: Pricer, duals: np.ndarray, budget: Budget) -> None:
     """Close the gap, unless time runs out or it holds too many routes.
 
-    No route may have a negative reduced cost at ``duals``. Narrow gaps come first: they are quick, and
-    usually hold a better plan, which narrows the gap that remains.
+    No route may have a negative reduced cost at ``duals``. Narrow gaps come first: they are quick,
+    and usually hold a better plan, which narrows the gap that remains.
     """
     floor = pricer.rows.lower_bound(duals, -TOLERANCE)
     best.prove(floor)

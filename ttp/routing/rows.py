@@ -88,7 +88,7 @@ class Rows:
         return sparse.csr_array(every[:, self.cells[0] * blocks + self.cells[1]])
 
     def with_cuts(self, cuts: np.ndarray) -> "Rows":
-        """A copy with one more row for each 0-1 line given: half the sum of those rows, rounded down."""
+        """A copy with one more row for each 0-1 line: half the sum of its rows, rounded down."""
         rows, plain = copy.copy(self), self.counted + len(self.cell_row)
         rows.cuts = sparse.csr_array(cuts.T.astype(float))
         rows.upper = np.append(self.upper[:plain], cuts @ self.upper[: self.counted] // 2)
@@ -105,7 +105,7 @@ class Rows:
         )
 
     def lower_bound(self, duals: np.ndarray, least: float) -> float:
-        """The Lagrangian bound: valid for any duals, if no route's reduced cost is below ``least``."""
+        """The Lagrangian bound: valid for any duals, if no reduced cost is below ``least``."""
         extras = np.minimum(0, self.extra_cost - duals[self.extra_row]) @ self.extra_upper
         return float(self.problem.constant + duals @ self.upper + extras + self.fleet.sum() * least)
 

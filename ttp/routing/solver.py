@@ -14,7 +14,7 @@ import numpy as np
 from ttp.problem.cost import make_plan
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
-from ttp.problem.plan import Plan
+from ttp.problem.plan import Iteration, Plan
 from ttp.routing import kernels
 from ttp.routing.arrays import Problem
 from ttp.routing.budget import Budget
@@ -66,6 +66,7 @@ def solve(
     loading = warm_up()
     budget = Budget(time_limit and max(time_limit - loading, time_limit / 2))
     problem, rng = Problem(instance), np.random.default_rng(seed)
+    history: tuple[Iteration, ...] | None
     if fast:
         best, _, history = solve_fast(problem, rng, budget, exact=exact)
         stopped = budget.cut_short

@@ -16,7 +16,7 @@ from ttp.viz.style import INK, PALETTE, clock, label, new_figure, plain
 def room_for_improvement(
     instance: Instance, plan: Plan, covered: Mapping[str, np.ndarray]
 ) -> Figure:
-    """Figure 6.1: a plan's routes over time, above the share of demand that is covered in each block."""
+    """Figure 6.1: a plan's routes over time, above the share of demand covered in each block."""
     figure, (above, below) = new_figure(2, 1, size=(9, 7.5), sharex=True, height_ratios=(2.6, 1))
     gantt(instance, plan, above)
     for moment in moments(instance):

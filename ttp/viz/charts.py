@@ -13,7 +13,7 @@ from ttp.viz.style import new_figure, plain, policy_colour
 def curves(
     table: pd.DataFrame, xlabel: str, ylabel: str, *, log: str = "", ax: Axes | None = None
 ) -> Figure:
-    """Each column against the index. ``log`` names the logarithmic axes; policies keep their colour."""
+    """Each column against the index. ``log`` names the log axes; a policy keeps its colour."""
     ax = ax or new_figure()[1]
     for name, column in table.items():
         colour = policy_colour(str(name)) if table.columns.name == "policy" else None

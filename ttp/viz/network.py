@@ -1,6 +1,7 @@
 """Figure 5.1: a network of four nodes, and its best routes under two sets of weights."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -26,7 +27,7 @@ def two_weightings(solved: Sequence[tuple[Instance, Plan]]) -> Figure:
             instance.technicians, plan.routes, PALETTE, strict=False
         ):
             path = [technician.zone, *(str(stop.zone) for stop in route.stops)]
-            for start, end in zip(path, path[1:], strict=False):
+            for start, end in pairwise(path):
                 _arc(ax, instance, start, end, colour, "-|>")
         weights = weighted.weights
         total = f"{weights.waiting:g} × {plan.waiting:g} + {weights.travel:g} × {plan.travel:g}"

@@ -49,7 +49,8 @@ class Output:
         finally:
             footnote.remove()
         self._write(path, picture, caption, note)
-        return Image(picture, width=round(100 * fig.get_figwidth()), alt=html.escape(caption))
+        alt = html.escape(" ".join(caption.split()))
+        return Image(picture, width=round(100 * fig.get_figwidth()), alt=alt)
 
     def table(self, frame: "pd.DataFrame", name: str, caption: str) -> "pd.DataFrame":
         """Write name.csv. The index goes too, unless it only numbers the rows."""
@@ -75,7 +76,7 @@ class Output:
 
     def _write(self, path: Path, content: str | bytes, caption: str, note: bool) -> None:
         write_atomically(path, content)
-        entry = {"caption": caption, "note": self.note if note else ""}
+        entry = {"caption": " ".join(caption.split()), "note": self.note if note else ""}
         text = json.dumps(entry, ensure_ascii=False) + "\n"
         write_atomically(self.folder / _CAPTIONS / f"{path.name}.json", text)
 

@@ -12,6 +12,8 @@ import platformdirs
 
 from ttp.problem import cost
 
+_config: Any = numba.config  # its settings are made at run time, so they have no types
+
 
 def _cache_folder() -> str:
     """A folder named for all the kernels' source.
@@ -21,7 +23,7 @@ def _cache_folder() -> str:
     here = Path(__file__).parent
     sources = [*sorted(here.glob("*.py")), Path(cost.__file__)]
     name = "numba-" + hashlib.sha256(b"".join(p.read_bytes() for p in sources)).hexdigest()[:16]
-    for base in (numba.config.CACHE_DIR, here / "__pycache__", platformdirs.user_cache_dir("ttp")):
+    for base in (_config.CACHE_DIR, here / "__pycache__", platformdirs.user_cache_dir("ttp")):
         try:
             if base:
                 Path(base, name).mkdir(parents=True, exist_ok=True)
@@ -37,11 +39,11 @@ CACHE = _cache_folder()
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that Python calls."""
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE
+    before, _config.CACHE_DIR = _config.CACHE_DIR, CACHE
     try:
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     finally:
-        numba.config.CACHE_DIR = before
+        _config.CACHE_DIR = before
 
 
 def inner(function: Callable[..., Any], inline: bool = False) -> Any:
@@ -49,8 +51,8 @@ def inner(function: Callable[..., Any], inline: bool = False) -> Any:
 
     Counting references to a shift's arrays would take most of the time, so that is turned off.
     """
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(_nrt=False, error_model="numpy", forceinline=inline, **wrappers)(function)
+    bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", forceinline=inline, **bare)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:

@@ -1,4 +1,4 @@
-"""Playing a plan against imagined calls, with a dispatcher simple enough to run thousands of times."""
+"""Playing a plan against imagined calls, with a dispatcher that can run thousands of times."""
 
 import math
 from typing import NamedTuple

@@ -39,7 +39,7 @@ class Search(NamedTuple):
     near_calls: np.ndarray  # [call]: calls by distance
     near_points: np.ndarray  # [zone]: idle points by promise
     gain: np.ndarray  # [zone, block, count]: the reward for one more technician covering
-    count: np.ndarray  # [zone, block]: technicians covering
+    covering: np.ndarray  # [zone, block]: technicians
     where: np.ndarray  # [technician, block]: zone
     cost: np.ndarray  # [technician]
     taken: np.ndarray  # [point]
@@ -82,7 +82,7 @@ def _reward(s: Shift, w: Search, zone: int, since: float, until: float) -> float
         for z in s.covered[zone]:
             if z < 0:
                 break
-            total += w.gain[z, block, w.count[z, block]]
+            total += w.gain[z, block, w.covering[z, block]]
     return total
 
 
@@ -96,8 +96,8 @@ def _cover(s: Shift, w: Search, t: int, sign: int) -> float:
                 for z in s.covered[w.where[t, block]]:
                     if z < 0:
                         break
-                    total += w.gain[z, block, w.count[z, block] - (sign < 0)]
-                    w.count[z, block] += sign
+                    total += w.gain[z, block, w.covering[z, block] - (sign < 0)]
+                    w.covering[z, block] += sign
     return total
 
 
