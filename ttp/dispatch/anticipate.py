@@ -6,7 +6,7 @@ import numpy as np
 
 from ttp.dispatch import scenarios
 from ttp.dispatch.dcg import Reoptimise
-from ttp.dispatch.rivals import Option, departures, relocations
+from ttp.dispatch.rivals import Option, departures, relocations, reshuffles
 from ttp.dispatch.view import Idle, Routes, View
 from ttp.problem.instance import Call
 from ttp.routing.arrays import Problem
@@ -15,8 +15,8 @@ from ttp.routing.kernels.rollout import play
 # Tuned on other days and seeds than those reported: see docs/policies.md.
 SOON = 3  # a trip starts soon if fewer calls than this are expected before it
 HORIZON = 24  # calls in a scenario
-RACE = ((12, 150), (40, 40), (150, 10), (400, 3))  # more scenarios, for ever fewer rivals
-CHANGES = 6  # races in one decision, at most
+RACE = ((24, 150), (80, 40), (300, 10), (800, 3))  # more scenarios, for ever fewer rivals
+CHANGES = 10  # races in one decision, at most
 FULL_EFFORT = 90  # calls and technicians; a larger shift gets fewer rivals and races
 
 
@@ -50,6 +50,7 @@ class Anticipate(Reoptimise):
         width = math.ceil(effort * RACE[0][1])
         for _ in range(math.ceil(effort**2 * CHANGES)):
             rivals = departures(problem, best, soon, width)
+            rivals += reshuffles(problem, best, soon, math.ceil(effort * width / 5), view.rng)
             rivals += relocations(problem, best, soon, width // 4)
             if not (winner := _race(problem, best, rivals, calls, effort)):
                 break
@@ -60,7 +61,7 @@ class Anticipate(Reoptimise):
 def _race(
     problem: Problem, holder: Option, rivals: list[Option], calls: np.ndarray, effort: float
 ) -> Option | None:
-    """The rival that beats the holder by half a standard error, if there is one."""
+    """The rival that saves most against the holder, if any saves at all."""
     saved = np.zeros((len(rivals), 0))
     for count, width in RACE:
         if played := saved.shape[1]:
@@ -74,5 +75,4 @@ def _race(
         costs = [play(problem.shift, *option, batch) for option in (holder, *rivals)]
         saved = np.hstack([saved, costs[0] - np.array(costs[1:])])
     best = int(saved.mean(axis=1).argmax())
-    margin = 0.5 * saved[best].std() / math.sqrt(saved.shape[1]) + 1e-6
-    return rivals[best] if saved[best].mean() > margin else None
+    return rivals[best] if saved[best].mean() > 1e-6 else None

@@ -1,5 +1,6 @@
-"""Plans that differ from a given one only in the trips that start soon."""
+"""Plans that differ from a given one in the trips that start soon."""
 
+import copy
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -9,8 +10,10 @@ import numpy as np
 from ttp.problem.coverage import demand
 from ttp.routing.arrays import Problem, stack
 from ttp.routing.kernels.route import FIRST, LENGTH, TECHNICIAN, arrivals, evaluate
+from ttp.routing.local_search import local_search
 
 MOST_EXCHANGES = 12_000
+DELAY = 25  # mean minutes by which a reshuffle holds a technician back
 _Change = tuple[tuple[int, list[int]], tuple[int, list[int]]]
 
 
@@ -67,6 +70,23 @@ def _exchanges(queues: list[list[int]], t: int, others: list[int]) -> Iterator[_
     for k in range(1, len(mine)):
         reordered = t, [mine[k], *mine[:k], *mine[k + 1 :]]
         yield reordered, reordered  # as a pair like the rest; its cost counts twice in the ranking
+
+
+def reshuffles(
+    problem: Problem, option: Option, soon: float, count: int, rng: np.random.Generator
+) -> list[Option]:
+    """Plans that would be best if some technicians were held back: whole chains of changes."""
+    s, shaken = problem.shift, copy.copy(problem)
+    leaving = s.technicians["ready"] < soon
+    rivals = {option.plan[leaving, FIRST : FIRST + 1].tobytes(): option}
+    for _ in range(count if len(s.calls) > 1 else 0):
+        staff = s.technicians.copy()
+        staff["ready"] += rng.exponential(DELAY, len(staff)) * (rng.random(len(staff)) < 0.5)
+        shaken.shift = s._replace(technicians=staff)
+        plan = local_search(shaken, 6 * len(s.calls), rng, start=option.plan, heat=0.1)[0]
+        moves = np.where(plan[:, LENGTH] == option.plan[:, LENGTH], option.moves, -1)
+        rivals.setdefault(plan[leaving, FIRST : FIRST + 1].tobytes(), Option(plan, moves))
+    return list(rivals.values())[1:]
 
 
 def relocations(problem: Problem, option: Option, soon: float, count: int) -> list[Option]:
