@@ -18,6 +18,7 @@ HORIZON = 24  # calls in a scenario
 RACE = ((24, 150), (80, 40), (300, 10), (800, 3))  # more scenarios, for ever fewer rivals
 CHANGES = 10  # races in one decision, at most
 FULL_EFFORT = 90  # calls and technicians; a larger shift gets fewer rivals and races
+FULL_QUEUE = 1.25  # calls per technician; so does a longer queue, which leaves less to win
 
 
 class Anticipate(Reoptimise):
@@ -46,7 +47,8 @@ class Anticipate(Reoptimise):
         soon = float(np.interp(SOON, counts, times))
         shape = sum(count for count, _ in RACE), HORIZON
         calls = scenarios.draw(view.instance, view.now, self.seen, shape, view.rng)
-        effort = min(1, FULL_EFFORT / (len(view.instance.calls) + len(best.plan)))
+        waiting, fleet = len(view.instance.calls), len(best.plan)
+        effort = min(1, FULL_EFFORT / (waiting + fleet), FULL_QUEUE * fleet / max(waiting, 1))
         width = math.ceil(effort * RACE[0][1])
         for _ in range(math.ceil(effort**2 * CHANGES)):
             rivals = departures(problem, best, soon, width)

@@ -50,7 +50,8 @@ def cut_down(instance: Instance, calls: int, technicians: int) -> Instance:
 
 def describe(route: Route) -> str:
     """A route in a few characters."""
-    return " → ".join([route.technician, *(str(s.call or s.idle) for s in route.stops)])
+    stops = [str(stop.call or stop.idle) for stop in route.stops]
+    return " → ".join([route.technician, *stops]) if stops else f"{route.technician} stays"
 
 
 def rounds_to_converge(instance: Instance) -> tuple[int, int]:

@@ -20,7 +20,7 @@ def room_for_improvement(
     figure, (above, below) = new_figure(2, 1, size=(9, 7.5), sharex=True, height_ratios=(2.6, 1))
     gantt(instance, plan, above)
     for moment in moments(instance):
-        above.axvline(moment, color=INK, linewidth=0.6, linestyle=":")
+        above.axvline(moment, color=INK, linewidth=0.9, linestyle=":", zorder=0.8)
     for (name, share), colour in zip(covered.items(), PALETTE, strict=False):
         below.plot(moments(instance), share, "o-", color=colour, label=name)
     below.set(xlabel=above.get_xlabel(), ylim=(-3, 103))

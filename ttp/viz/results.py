@@ -74,7 +74,7 @@ def cost_breakdown(means: pd.DataFrame, weights: Weights, ax: Axes | None = None
             continue
         name = f"{word(part)} × {price:g}"
         bars = ax.barh(rows, costs[part], 0.65, left=total, color=COLOURS[part], label=name)
-        wide = [f"{cost:.0f}" if cost > 0.06 * widest else "" for cost in costs[part]]
+        wide = [f"{cost:.0f}" if cost > 0.045 * widest else "" for cost in costs[part]]
         ink = "black" if part == "waiting" else "white"
         ax.bar_label(bars, wide, label_type="center", size=8, color=ink)
         total = total + costs[part].to_numpy()

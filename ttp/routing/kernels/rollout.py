@@ -40,6 +40,9 @@ def _insert(s: Shift, p: _Play, j: int) -> int:
     least, chosen, place = math.inf, 0, 0
     for t in range(len(p.length)):
         for k in range(p.length[t] + 1):
+            # Most places lose even before their travel is counted.
+            if s.alpha * (p.free[t, k] - call.known) + p.urgency[t, k] * call.service >= least:
+                continue
             minutes = s.travel[p.zone[t, k], call.zone]
             lateness, waiting = delay(p.free[t, k] + minutes, call.known, call.due)
             added = lateness + s.alpha * waiting + s.phi * minutes
