@@ -19,7 +19,9 @@ help: ## List the targets
 $(READY): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c requirements.txt -e '.[dev,cluster]'
+	$(BIN)/python -m pip install --quiet --no-compile -c requirements.txt -e '.[dev,cluster]'
+	@# pip would byte-compile on one core. Some packages ship files that are not meant to compile.
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/' .venv/lib || true
 	touch $@
 
 setup: $(READY) ## Create .venv and compile the solver

@@ -1,6 +1,8 @@
 """The policies: whole studies from an empty cache, and the time that a decision takes."""
 
 import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 
@@ -11,11 +13,12 @@ from benchmarks.common import meter, show
 from ttp.demand import assumptions, shifts
 from ttp.routing.solver import warm_up
 from ttp.study.runner import Study, run_study, sample
+from ttp.study.statistics import percent_change
 from ttp.study.trial import HINDSIGHT
 
 
 def timed(instances: Mapping[str, ttp.Instance], policies: Sequence[str], jobs: int = -1) -> Study:
-    """Run a study and print its times. The first plan counts as a decision."""
+    """Run a study and print its times. The first plan is a decision, but not a new call."""
     warm_up()
     with tempfile.TemporaryDirectory() as os.environ["TTP_CACHE"], meter() as used:
         study = run_study(instances, policies, jobs=jobs)
@@ -23,10 +26,11 @@ def timed(instances: Mapping[str, ttp.Instance], policies: Sequence[str], jobs: 
     for policy in policies:
         plans = [study.plans[name, policy] for name in instances]
         decisions = np.concatenate([plan.decision_seconds or [plan.seconds] for plan in plans])
-        times = np.percentile(decisions, [50, 95, 100])
+        later = np.concatenate([(plan.decision_seconds or [0, np.nan])[1:] for plan in plans])
+        times = *np.percentile(decisions, [50, 95, 100]), np.percentile(later, 95)
         rows.append(
             {"policy": policy, "cost": study.values(policy).mean()}
-            | dict(zip(["median s", "p95 s", "worst s"], times, strict=True))
+            | dict(zip(["median s", "p95 s", "worst s", "p95 s, new calls"], times, strict=True))
         )
     print(f"{len(instances)} instances in {used.seconds:.0f} s and {used.mb:.0f} MB")
     show(rows)
@@ -43,6 +47,16 @@ def thesis() -> None:
         timed({name: i.replace(time_space=rules) for name, i in few.items()}, ["tscttp-dcg"])
 
 
+def quick_chain() -> None:
+    """Every notebook on the ``quick`` preset, from an empty cache."""
+    warm_up()
+    command = [sys.executable, "-c", "import ttp.cli; raise SystemExit(ttp.cli.main())"]
+    with tempfile.TemporaryDirectory() as os.environ["TTP_CACHE"], meter() as used:
+        out = os.path.join(os.environ["TTP_CACHE"], "figures")
+        subprocess.run([*command, "figures", "--preset", "quick", "--out", out], check=True)
+    show([vars(used)])
+
+
 def city_day() -> None:
     """One shift of about 400 calls for 110 technicians: six afternoons laid over each other."""
     assumed = assumptions.preset("full", fleet=110)
@@ -54,10 +68,13 @@ def city_day() -> None:
 
 
 def anticipate() -> None:
-    """All 130 shifts of the ``full`` preset, at the thesis's load and at half of it."""
-    for factor in (1, 2):
+    """All 130 shifts of the ``full`` preset, at the thesis's load, at 80% of it and at half."""
+    for factor in (1, 1.25, 2):
         print(f"fleet × {factor}")
         instances = shifts.instances(assumptions.preset("full", fleet_factor=factor))
-        study = timed(instances, ["reoptimise", "anticipate", HINDSIGHT])
-        for policy in ("anticipate", HINDSIGHT):
+        rivals = [HINDSIGHT] if factor == 1.25 else ["anticipate", HINDSIGHT]
+        study = timed(instances, ["reoptimise", *rivals])
+        bound = percent_change(study.values(HINDSIGHT, "lower_bound"), study.values("reoptimise"))
+        print(f"hindsight's lower bound against reoptimise: {bound:%}")
+        for policy in rivals:
             print(f"{policy} against reoptimise: {study.change(policy, 'reoptimise'):%}")

@@ -58,6 +58,27 @@ def test_a_pyomo_solve_comes_back_from_its_own_process():
     assert (plan.status, plan.cost) == ("optimal", 53)
 
 
+@pytest.mark.parametrize("options", ["method='compact'", "engine='pyomo'"])
+def test_ctrl_c_is_not_lost_inside_highs(options):
+    code = f"""
+import signal, sys, highspy, ttp
+from ttp.study.examples import cut_down
+signal.signal(signal.SIGINT, signal.default_int_handler)
+run = highspy.Highs.run
+def interrupted(highs):
+    if highs.getLp().integrality_:
+        highspy.Highs.run = run
+        highs.cbMipInterrupt += lambda event: signal.raise_signal(signal.SIGINT)
+    return run(highs)
+highspy.Highs.run = interrupted
+try:
+    ttp.solve(cut_down(ttp.Instance.load(sys.argv[1]), 6, 2), {options})
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+    assert subprocess.run([sys.executable, "-c", code, CASES / "static-01.json"]).returncode == 130
+
+
 def test_ctrl_c_ends_a_proof():
     files = [CASES / "small-plain.json", CASES / "city.json"]
     code = (

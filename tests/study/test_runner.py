@@ -12,7 +12,7 @@ from tests.support import ROOT, case
 from ttp.demand import assumptions, shifts
 from ttp.dispatch.dcg import DCG
 from ttp.study import cache, runner, service
-from ttp.study.runner import run_study, sample
+from ttp.study.runner import ordinary, run_study, sample
 from ttp.study.trial import HINDSIGHT, Trial, ceiling
 
 QUICK = shifts.instances(assumptions.preset("quick"))
@@ -113,6 +113,12 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path, mo
 def test_a_worker_with_other_code_is_refused():
     with pytest.raises(ttp.InputError, match="another version"):
         runner._run(("a", "b"), Trial(case("small-plain"), "ttp-greedy", 0), "other")
+
+
+def test_ordinary_shifts_are_the_middle_half():
+    shift = next(iter(QUICK.values()))
+    by_size = {str(n): shift.replace(calls=shift.calls[:n]) for n in (4, 0, 3, 1, 2)}
+    assert list(ordinary(by_size)) == ["3", "1", "2"]
 
 
 def test_a_larger_sample_holds_a_smaller_one():

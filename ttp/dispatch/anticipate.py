@@ -48,7 +48,7 @@ class Anticipate(Reoptimise):
         shape = sum(count for count, _ in RACE), HORIZON
         calls = scenarios.draw(view.instance, view.now, self.seen, shape, view.rng)
         waiting, fleet = len(view.instance.calls), len(best.plan)
-        effort = min(1, FULL_EFFORT / (waiting + fleet), FULL_QUEUE * fleet / max(waiting, 1))
+        effort = min(1, (FULL_EFFORT / (waiting + fleet)) ** 2, FULL_QUEUE * fleet / (waiting or 1))
         width = math.ceil(effort * RACE[0][1])
         for _ in range(math.ceil(effort**2 * CHANGES)):
             rivals = departures(problem, best, soon, width)

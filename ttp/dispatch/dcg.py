@@ -102,9 +102,11 @@ class DCG(Planner):
             return stack(routes[:0], *(insert_cheapest(problem.shift, routes, j) for j in new))
 
         # Step 2: rank the old columns by reduced cost, from where the technicians now are.
-        old = _Pool(rows, stack(current, self._without_served(view)))
+        kept = self._without_served(view)
+        old = _Pool(rows, stack(current, kept))
         known = stack(old.routes, proposed, with_new_calls(current))
-        master = Master(rows, plan)
+        warm = kept[: 2 * len(rows.upper)]  # those that priced best last time save rounds now
+        master = Master(rows, distinct(stack(plan, warm[np.isfinite(rows.columns(warm)[0])])))
         first = generate(master, _Pool(rows, known), budget)
         old(0.0, first.duals, budget)
         # Step 3: insert the call into the best of them.

@@ -1,6 +1,10 @@
 """Solve a Pyomo model with HiGHS, and say only what was proven."""
 
 import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +23,31 @@ class Outcome:
     duals: Any = field(default_factory=dict)
 
 
+@contextmanager
+def _heeding_ctrl_c() -> Iterator[None]:
+    """Ctrl-C lands in one of HiGHS's callbacks, where it ends the solve and is then swallowed."""
+    before, pressed = signal.getsignal(signal.SIGINT), []
+    if threading.current_thread() is not threading.main_thread() or not callable(before):
+        yield
+        return
+
+    def note(*event: Any) -> None:
+        try:
+            before(*event)
+        except KeyboardInterrupt:
+            pressed.append(True)
+            raise
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+        if pressed:
+            raise KeyboardInterrupt from None
+
+
+@_heeding_ctrl_c()
 def solve_model(
     model: pyo.ConcreteModel, *, time_limit: float | None = None, duals: bool = False
 ) -> Outcome:

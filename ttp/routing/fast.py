@@ -43,7 +43,7 @@ def solve_fast(
 ) -> Solved:
     """Solve a static problem. A pool that will be reused needs ``merge_calls`` off."""
     n, fleet = len(problem.shift.calls), len(problem.shift.technicians)
-    steps = 500 + int(min(n * min(60 + n / 2 + 5 * n / fleet, 400), SEARCH_WORK / (n + fleet)))
+    steps = 500 + int(min(n * min(25 + n / 2 + 5 * n / fleet, 400), SEARCH_WORK / (n + fleet)))
     plan, pool = local_search(
         problem, steps, rng, start=start, columns=1000 + 10 * n, budget=budget.share(0.3)
     )

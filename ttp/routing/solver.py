@@ -1,6 +1,7 @@
 """``ttp.solve``: check the request, pick the method, and report only what is proven."""
 
 import math
+import multiprocessing
 import sys
 import time
 from concurrent.futures import TimeoutError as Overdue
@@ -138,6 +139,12 @@ def _check_pyomo_size(instance: Instance, compact: bool, time_limit: float | Non
         )
 
 
+def _use_nameless_locks() -> None:
+    """Pyomo makes a lock on import. A named one would outlive a killed worker, with a warning."""
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
+
+
 def _run_pyomo(best: Incumbent, compact: bool, budget: Budget) -> "Answer":
     """Building a model cannot be told to stop, so under a time limit it runs in another process."""
     from joblib.externals.loky import ProcessPoolExecutor
@@ -148,7 +155,7 @@ def _run_pyomo(best: Incumbent, compact: bool, budget: Budget) -> "Answer":
     task = best.problem.instance, [best.problem.route(row) for row in best.plan]
     if budget.limit is None:
         return work(*task, budget)
-    pool = ProcessPoolExecutor(1)
+    pool = ProcessPoolExecutor(1, initializer=_use_nameless_locks)
     try:
         return pool.submit(work, *task, budget.share(0.9)).result(budget.left + 0.3)
     except Overdue:

@@ -143,7 +143,7 @@ def dynamic_claims(study: Study, against_solving: Study) -> Iterator[Claim]:
     late = np.mean([study.values(policy, "lateness") for policy in (GREEDY, DCG, SC)], axis=0)
     yield Claim(
         "5.4.3",
-        "No policy is ever late",
+        "Mean lateness is nil (Table 5.1)",
         "lateness per shift, mean of three policies (min)",
         mean_interval(late),
         "at",

@@ -128,6 +128,14 @@ def sample(instances: Mapping[str, Instance], size: int | None, seed: int) -> di
     return {name: item for i, (name, item) in enumerate(instances.items()) if i in chosen}
 
 
+def ordinary(instances: Mapping[str, Instance]) -> dict[str, Instance]:
+    """The middle half by number of calls. One heavy shift would swamp a small sample."""
+    low, high = np.quantile(
+        [len(i.calls) for i in instances.values()], [0.25, 0.75], method="lower"
+    )
+    return {name: i for name, i in instances.items() if low <= len(i.calls) <= high}
+
+
 def check_workers(jobs: int, scheduler: str | None) -> None:
     """Refuse a number of jobs, or a scheduler, that cannot be used."""
     if not isinstance(jobs, int) or not (jobs == -1 or jobs > 0):
