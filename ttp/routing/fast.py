@@ -78,8 +78,8 @@ def solve_fast(
         best.merge(loose)
         if loose.optimal and not best.optimal:
             best.merge(solve_fast(problem, rng, budget, exact=True, merge_calls=False).best)
-    # Without a converged bound to lean on, search afresh a few times.
-    for _ in range(0 if lp.converged else 8):
+    # Without a converged bound to lean on, search afresh: on long routes one search often misses.
+    for _ in range(0 if lp.converged else 32 if n <= 100 else 8):
         if budget.left:
             best.offer(local_search(problem, steps, rng, budget=budget)[0])
     return Solved(best, pool, lp.history)
