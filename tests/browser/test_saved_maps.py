@@ -108,3 +108,12 @@ def test_tiles_are_asked_for_only_when_added(show, tab):
     folium.TileLayer("file:///no-tiles/{z}/{x}/{y}.png", attr="Nobody").add_to(m)
     assert show(m).locator("img.leaflet-tile").count() > 0
     assert show(demand_map(town().zones)).locator("img.leaflet-tile").count() == 0
+
+
+def test_a_map_survives_being_squeezed(show, tab):
+    page = show(shift_map(ODD, {"plan": spread(ODD)}))
+    for width, height in ((5, 5), (30, 800), (1100, 60), (1100, 800)):
+        page.set_viewport_size({"width": width, "height": height})
+        page.wait_for_timeout(200)
+    assert tab.errors == []
+    assert page.locator("path.area").first.bounding_box()["width"] > 20

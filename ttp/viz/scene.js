@@ -60,6 +60,8 @@ function drawScene(map, scene) {
 
   function fit() {
     const room = wide ? control.getContainer().offsetWidth + 12 : 8;
+    const { clientWidth, clientHeight } = map.getContainer();
+    if (clientWidth <= room + 8 || clientHeight <= 16) return; // Leaflet's zoom would be NaN
     map.invalidateSize().fitBounds(bounds, {
       paddingTopLeft: [8, 8], paddingBottomRight: [room, 8], animate: false,
     });
