@@ -67,8 +67,9 @@ def _race(
     saved = np.zeros((len(rivals), 0))
     for count, width in RACE:
         if played := saved.shape[1]:
-            hope = saved.mean(axis=1) + 1.5 * saved.std(axis=1) / math.sqrt(played) > 0
-            order = np.argsort(-saved.mean(axis=1), kind="stable")
+            mean = saved.mean(axis=1)
+            hope = mean + 1.5 * saved.std(axis=1) / math.sqrt(played) > 0
+            order = np.argsort(-mean, kind="stable")
             order = order[hope[order]][: math.ceil(effort * width)]
             rivals, saved = [rivals[r] for r in order], saved[order]
         if not rivals:

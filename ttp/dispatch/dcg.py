@@ -14,7 +14,7 @@ from ttp.routing.budget import Budget
 from ttp.routing.generation import TOLERANCE, Priced, generate
 from ttp.routing.incumbent import Incumbent
 from ttp.routing.kernels.pricing import best_endings
-from ttp.routing.kernels.route import FIRST, LENGTH, POINT, TECHNICIAN, insert_cheapest
+from ttp.routing.kernels.route import FIRST, LENGTH, POINT, TECHNICIAN, evaluate, insert_cheapest
 from ttp.routing.local_search import local_search
 from ttp.routing.master import Master
 from ttp.routing.rows import Rows
@@ -106,7 +106,8 @@ class DCG(Planner):
         old = _Pool(rows, stack(current, kept))
         known = stack(old.routes, proposed, with_new_calls(current))
         warm = kept[: 2 * len(rows.upper)]  # those that priced best last time save rounds now
-        master = Master(rows, distinct(stack(plan, warm[np.isfinite(rows.columns(warm)[0])])))
+        warm = warm[np.isfinite(evaluate(problem.shift, warm)[0])]
+        master = Master(rows, distinct(stack(plan, warm)))
         first = generate(master, _Pool(rows, known), budget)
         old(0.0, first.duals, budget)
         # Step 3: insert the call into the best of them.

@@ -100,7 +100,8 @@ def relocations(problem: Problem, option: Option, soon: float, count: int) -> li
     zone = np.where(moves >= 0, moves, zone)
     reach = s.travel[zone] + (free - soon).clip(0)[:, None] / 2
     # The nearest technicians may be taken by then, the more likely so in a busy zone.
-    share = demand(problem.instance) / max(demand(problem.instance).sum(), 1e-9)
+    percent = demand(problem.instance)
+    share = percent / max(percent.sum(), 1e-9)
     weight = share * (1 - np.exp(-15 * share)) ** np.arange(6)[:, None]
     found = []
     for t in {zone[t]: t for t in np.flatnonzero((free < soon) & (moves < 0))}.values():
