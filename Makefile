@@ -44,7 +44,7 @@ bench: setup ## Measure speed and memory beside OR-Tools (BENCH="static city ...
 	$(BIN)/python -m benchmarks $(BENCH)
 
 book: figures ## Turn the executed notebooks into pages under build/book
-	$(BIN)/python -m ttp.viz.book $(EXECUTED) build/book
+	$(BIN)/python -m ttp.report.book $(EXECUTED) build/book
 
 clean: ## Remove build/ and the compiled kernels; keep figures/ and .venv
 	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache

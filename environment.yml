@@ -19,6 +19,7 @@ dependencies:
       - joblib>=1.4
       - jupyterlab>=4.2
       - matplotlib>=3.10,<3.13
+      - myst-nb>=1.3
       - nbconvert>=7.16
       - nbformat>=5.10
       - numba>=0.61
@@ -35,6 +36,9 @@ dependencies:
       - scipy>=1.14
       - seaborn>=0.13.2
       - shapely>=2.1
+      - sphinx-book-theme>=1.1
+      - sphinx-design>=0.6
       - tqdm>=4.66
+      - vrplib>=2.0
       - --constraint requirements.txt
       - --editable .

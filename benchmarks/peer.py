@@ -7,9 +7,9 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ttp import Instance, Plan
 from ttp.problem.cost import make_plan, schedule
-from ttp.routing.arrays import Problem
-from ttp.routing.kernels.route import FIRST, LENGTH
-from ttp.routing.local_search import local_search
+from ttp.routing.fast.arrays import Problem
+from ttp.routing.fast.kernels.route import FIRST, LENGTH
+from ttp.routing.fast.local_search import local_search
 
 SCALE = 100  # OR-Tools wants whole costs; ours have two decimals
 

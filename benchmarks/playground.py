@@ -8,7 +8,7 @@ from time import perf_counter
 
 from ttp.demand.assumptions import preset
 from ttp.dispatch.policies import POLICIES
-from ttp.viz.playground import STATIC, Playground, run
+from ttp.report.playground import STATIC, Playground, run
 
 DAYS = (7, 19, 31, 43, 55)
 

@@ -24,8 +24,8 @@ def measure(instance: ttp.Instance) -> dict:
 
 def main() -> None:
     """A technician for every 3.5 calls, as in the whole city."""
-    from ttp.viz.charts import curves
-    from ttp.viz.style import encode, new_figure
+    from ttp.viz.look import encode, new_figure
+    from ttp.viz.plots.charts import curves
 
     rows = []
     for calls in SIZES:

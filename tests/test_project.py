@@ -22,8 +22,10 @@ MAY_IMPORT = {
     "demand": {"problem", "models"},
     "routing": {"problem", "models"},
     "dispatch": {"problem", "routing"},
+    "logs": {"problem", "demand"},
     "viz": {"problem"},
-    "study": {"problem", "demand", "routing", "dispatch", "viz"},
+    "study": {"problem", "demand", "routing", "dispatch"},
+    "report": {"problem", "demand", "logs", "routing", "dispatch", "study", "viz"},
 }
 
 
@@ -48,7 +50,7 @@ def test_imports_point_one_way(layer):
         nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         modules = [node.module.split(".") for node in nodes if isinstance(node, ast.ImportFrom)]
         used = {parts[1] for parts in modules if parts[0] == "ttp" and len(parts) > 1}
-        assert used <= MAY_IMPORT[layer] | {layer} or path.name == "playground.py", path
+        assert used <= MAY_IMPORT[layer] | {layer}, path
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

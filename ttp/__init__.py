@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ttp import _legacy
+
 if TYPE_CHECKING:
     from ttp.demand.medians import p_median
     from ttp.dispatch.simulator import simulate
@@ -24,6 +26,8 @@ __all__ = [
     "simulate",
     "solve",
 ]
+
+_legacy.install()
 
 # Loaded on first use: numba and Pyomo each take about a second to import.
 _HOMES = {

@@ -4,7 +4,7 @@ from importlib.util import find_spec
 import pytest
 
 from tests.browser.offline import CHROMIUM, FLAGS, LEAFLET, Tab
-from ttp.viz.style import set_wording
+from ttp.viz.look import set_wording
 
 
 @pytest.fixture(scope="module")

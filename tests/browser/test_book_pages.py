@@ -1,9 +1,9 @@
 import pandas as pd
 
 from tests.viz.samples import NAMES, executed, shown, spread, town
-from ttp.viz.book import build
-from ttp.viz.maps import shift_map
-from ttp.viz.output import Output
+from ttp.report.book import build
+from ttp.report.output import Output
+from ttp.viz.atlas.maps import shift_map
 
 PROSE = r"""# Routing
 

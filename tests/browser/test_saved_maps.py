@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from tests.viz.samples import NAMES, alone, spread, town
-from ttp.viz.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
-from ttp.viz.output import Output
+from ttp.report.output import Output
+from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
 from ttp.viz.timeline import COLOURS
 
 ODD = town(NAMES)

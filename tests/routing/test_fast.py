@@ -9,15 +9,15 @@ from pytest import approx
 import ttp
 from tests.random_shifts import brute_force, random_shift
 from tests.support import EXPECTED, case, cases, independent_faults, outside
-from ttp.routing import proof
-from ttp.routing.arrays import Problem
 from ttp.routing.budget import Budget
+from ttp.routing.fast import proof
+from ttp.routing.fast.arrays import Problem
+from ttp.routing.fast.incumbent import Incumbent
+from ttp.routing.fast.local_search import local_search
+from ttp.routing.fast.master import Master
+from ttp.routing.fast.pricer import Pricer
+from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import generate
-from ttp.routing.incumbent import Incumbent
-from ttp.routing.local_search import local_search
-from ttp.routing.master import Master
-from ttp.routing.pricer import Pricer
-from ttp.routing.rows import Rows
 
 
 def proven_from_a_poor_plan(instance):

@@ -1,6 +1,6 @@
 import pytest
 
-from ttp.viz.style import set_wording
+from ttp.viz.look import set_wording
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,8 @@ import pytest
 from ttp.demand import santiago, synthetic
 from ttp.demand.assumptions import Assumptions
 from ttp.demand.idle_points import METHODS
-from ttp.viz import demand, style
+from ttp.viz import look as style
+from ttp.viz.plots import demand
 
 
 @pytest.fixture(autouse=True)

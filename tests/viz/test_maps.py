@@ -11,10 +11,10 @@ from tests.support import case, outside
 from tests.viz.samples import spread, town
 from ttp import InputError
 from ttp.problem.instance import Zone
-from ttp.viz.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
-from ttp.viz.outlines import areas, centres, zone_outlines
-from ttp.viz.output import map_page
-from ttp.viz.style import set_wording
+from ttp.report.output import map_page
+from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
+from ttp.viz.atlas.outlines import areas, centres, zone_outlines
+from ttp.viz.look import set_wording
 
 
 def test_cells_hold_their_own_centres_and_do_not_overlap():

@@ -10,15 +10,15 @@ from tests.viz.samples import NAMES, alone, spread, study, town
 from ttp import InputError, Plan
 from ttp.problem.cost import make_plan
 from ttp.problem.instance import Weights
-from ttp.viz.diagram import algorithm_diagram
-from ttp.viz.results import (
+from ttp.viz.look import new_figure, policy_colour, set_wording
+from ttp.viz.plots.diagram import algorithm_diagram
+from ttp.viz.plots.results import (
     cost_against_cost,
     cost_breakdown,
     gantt,
     gap_against_nodes,
     interval_plot,
 )
-from ttp.viz.style import new_figure, policy_colour, set_wording
 
 
 def drawn_text(figure):

@@ -1,4 +1,4 @@
 """Where calls come from: the thesis's tables, a synthetic year, or a user's log.
 
-Private: only the names in ``ttp.__all__`` are stable between releases.
+Private: only ``ttp.__all__`` and ``ttp.notebook`` are stable between releases.
 """

@@ -1,4 +1,4 @@
 """One simulator, and the policies that it runs.
 
-Private: only the names in ``ttp.__all__`` are stable between releases.
+Private: only ``ttp.__all__`` and ``ttp.notebook`` are stable between releases.
 """

@@ -9,8 +9,8 @@ from ttp.dispatch.dcg import Reoptimise
 from ttp.dispatch.rivals import Option, departures, relocations, reshuffles
 from ttp.dispatch.view import Idle, Routes, View
 from ttp.problem.instance import Call
-from ttp.routing.arrays import Problem
-from ttp.routing.kernels.rollout import play
+from ttp.routing.fast.arrays import Problem
+from ttp.routing.fast.kernels.rollout import play
 
 # Tuned on other days and seeds than those reported: see docs/policies.md.
 SOON = 3  # a trip starts soon if fewer calls than this are expected before it

@@ -9,15 +9,22 @@ import numpy as np
 from ttp.dispatch.planner import Planner
 from ttp.dispatch.view import Routes, View
 from ttp.problem.errors import InputError
-from ttp.routing.arrays import Problem, distinct, stack
 from ttp.routing.budget import Budget
+from ttp.routing.fast.arrays import Problem, distinct, stack
+from ttp.routing.fast.incumbent import Incumbent
+from ttp.routing.fast.kernels.pricing import best_endings
+from ttp.routing.fast.kernels.route import (
+    FIRST,
+    LENGTH,
+    POINT,
+    TECHNICIAN,
+    evaluate,
+    insert_cheapest,
+)
+from ttp.routing.fast.local_search import local_search
+from ttp.routing.fast.master import Master
+from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import TOLERANCE, Priced, generate
-from ttp.routing.incumbent import Incumbent
-from ttp.routing.kernels.pricing import best_endings
-from ttp.routing.kernels.route import FIRST, LENGTH, POINT, TECHNICIAN, evaluate, insert_cheapest
-from ttp.routing.local_search import local_search
-from ttp.routing.master import Master
-from ttp.routing.rows import Rows
 
 # The pool grows by the share at each call, so those that price worst are forgotten past this size.
 POOL, POOL_PER_CALL = 2000, 30

@@ -6,10 +6,10 @@ import numpy as np
 
 from ttp.dispatch.view import Idle, Routes, View, Visit
 from ttp.problem.instance import Call, TimeSpace
-from ttp.routing.arrays import Problem
 from ttp.routing.budget import Budget
-from ttp.routing.fast import Solved, solve_fast
-from ttp.routing.kernels.route import LENGTH
+from ttp.routing.fast.arrays import Problem
+from ttp.routing.fast.engine import Solved, solve_fast
+from ttp.routing.fast.kernels.route import LENGTH
 
 
 class Planner:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ttp.problem.coverage import demand
-from ttp.routing.arrays import Problem, stack
-from ttp.routing.kernels.route import FIRST, LENGTH, TECHNICIAN, arrivals, evaluate
-from ttp.routing.local_search import local_search
+from ttp.routing.fast.arrays import Problem, stack
+from ttp.routing.fast.kernels.route import FIRST, LENGTH, TECHNICIAN, arrivals, evaluate
+from ttp.routing.fast.local_search import local_search
 
 MOST_EXCHANGES = 12_000
 DELAY = 25  # mean minutes by which a reshuffle holds a technician back

@@ -6,7 +6,7 @@ import numpy as np
 
 from ttp.problem.coverage import demand
 from ttp.problem.instance import Call, Instance
-from ttp.routing.kernels.route import CALL
+from ttp.routing.fast.kernels.route import CALL
 
 
 def expected_calls(instance: Instance, now: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,4 +1,4 @@
 """The Pyomo models, one to a file: the readable specification.
 
-Private: only the names in ``ttp.__all__`` are stable between releases.
+Private: only ``ttp.__all__`` and ``ttp.notebook`` are stable between releases.
 """

@@ -1,4 +1,4 @@
 """The vocabulary: instances, plans and their cost. No solver lives here.
 
-Private: only the names in ``ttp.__all__`` are stable between releases.
+Private: only ``ttp.__all__`` and ``ttp.notebook`` are stable between releases.
 """

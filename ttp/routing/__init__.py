@@ -1,4 +1,4 @@
 """The static solver: column generation on two engines, and proofs.
 
-Private: only the names in ``ttp.__all__`` are stable between releases.
+Private: only ``ttp.__all__`` and ``ttp.notebook`` are stable between releases.
 """

@@ -16,19 +16,19 @@ from ttp.problem.cost import make_plan
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Iteration, Plan
-from ttp.routing import kernels
-from ttp.routing.arrays import Problem
 from ttp.routing.budget import Budget
-from ttp.routing.fast import solve_fast
-from ttp.routing.incumbent import Incumbent
-from ttp.routing.kernels.pricing import best_endings
-from ttp.routing.kernels.rollout import play
-from ttp.routing.kernels.route import insert_cheapest
-from ttp.routing.local_search import local_search
-from ttp.routing.rows import Rows
+from ttp.routing.fast import kernels
+from ttp.routing.fast.arrays import Problem
+from ttp.routing.fast.engine import solve_fast
+from ttp.routing.fast.incumbent import Incumbent
+from ttp.routing.fast.kernels.pricing import best_endings
+from ttp.routing.fast.kernels.rollout import play
+from ttp.routing.fast.kernels.route import insert_cheapest
+from ttp.routing.fast.local_search import local_search
+from ttp.routing.fast.rows import Rows
 
 if TYPE_CHECKING:
-    from ttp.routing.specification import Answer
+    from ttp.routing.pyomo_engine import Answer
 
 METHODS, ENGINES = ("columns", "compact"), ("fast", "pyomo")
 LIMITS = {"calls": 1500, "technicians": 500, "zones": 1500}
@@ -149,7 +149,7 @@ def _run_pyomo(best: Incumbent, compact: bool, budget: Budget) -> "Answer":
     """Building a model cannot be told to stop, so under a time limit it runs in another process."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    from ttp.routing import specification
+    from ttp.routing import pyomo_engine as specification
 
     work = specification.solve_compact if compact else specification.solve_columns
     task = best.problem.instance, [best.problem.route(row) for row in best.plan]

@@ -7,13 +7,13 @@ import pandas as pd
 
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
-from ttp.routing.arrays import Problem, stack
 from ttp.routing.budget import Budget
+from ttp.routing.fast.arrays import Problem, stack
+from ttp.routing.fast.local_search import local_search
+from ttp.routing.fast.master import Master
+from ttp.routing.fast.pricer import Pricer
+from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import generate
-from ttp.routing.local_search import local_search
-from ttp.routing.master import Master
-from ttp.routing.pricer import Pricer
-from ttp.routing.rows import Rows
 from ttp.routing.solver import solve
 from ttp.study.trial import at_start
 
@@ -56,7 +56,7 @@ def describe(route: Route) -> str:
 
 def rounds_to_converge(instance: Instance) -> tuple[int, int]:
     """Rounds of the fast engine on 10 calls: from one plan, and with the short routes too."""
-    from ttp.routing.specification import short_routes  # it imports Pyomo, which is slow
+    from ttp.routing.pyomo_engine import short_routes  # it imports Pyomo, which is slow
 
     problem = Problem(cut_down(at_start(instance), 10, 4))
     plan, rows = local_search(problem, 0, np.random.default_rng(0))[0], Rows(problem)

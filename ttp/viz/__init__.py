@@ -1,4 +1,4 @@
-"""Plots, maps and widgets. They draw results and compute none.
+"""Plots and maps. They draw results: none runs a solver or writes a file.
 
-Private: only the names in ``ttp.__all__`` are stable between releases.
+Private: only ``ttp.__all__`` and ``ttp.notebook`` are stable between releases.
 """

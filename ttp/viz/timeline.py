@@ -3,7 +3,7 @@
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan, Route
-from ttp.viz.style import label
+from ttp.viz.look import label
 
 COLOURS = {
     "lateness": "#b2182b",

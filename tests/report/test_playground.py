@@ -1,0 +1,74 @@
+import ipywidgets as widgets
+import pytest
+
+from ttp import InputError
+from ttp.demand.assumptions import preset
+from ttp.dispatch.policies import POLICIES
+from ttp.report import playground
+from ttp.report.playground import STATIC, Playground, draw, run
+
+QUICK = preset("quick")
+CONTROLS = ["alpha", "phi", "beta", "fleet", "idle_points", "day", "shift", "policy", "beside"]
+
+
+@pytest.mark.parametrize("name", CONTROLS)
+def test_both_ends_of_a_control_draw_different_pictures(name):
+    app = Playground(QUICK)
+    assert list(app.controls) == CONTROLS
+    control, pictures = app.controls[name], set()
+    if isinstance(control, widgets.Dropdown):
+        ends = [control.options[0][1], control.options[-1][1]]
+    else:
+        ends = [control.min, control.max]
+    for control.value in ends:
+        assert "<iframe" in app.picture.value, app.status.value
+        pictures.add(app.picture.value)
+    assert len(pictures) == 2
+
+
+def test_the_static_plan_has_only_the_calls_known_at_the_start():
+    known, plan = run(QUICK, 0, "am", STATIC)
+    whole, _ = run(QUICK, 0, "am", "ttp-greedy")
+    served = {stop.call for route in plan.routes for stop in route.stops if stop.call}
+    assert served == {call.id for call in whole.calls if call.time <= whole.start}
+    assert len(known.calls) < len(whole.calls)
+
+
+def test_two_policies_stand_side_by_side_with_their_own_costs():
+    page = draw(QUICK, 1, "pm", "ttp-greedy", "scttp-dcg", phi=1.0).data
+    assert page.count("<iframe") == 2 and "not comparable" not in page
+    for policy in ("ttp-greedy", "scttp-dcg"):
+        assert f"{policy}: cost {run(QUICK.replace(phi=1.0), 1, 'pm', policy)[1].cost:.1f}" in page
+    assert "not comparable" in draw(QUICK, beside="ttp-greedy").data
+
+
+def test_a_redefined_policy_is_run_again(monkeypatch):
+    pages = set()
+    for rule in ("ttp-greedy", "scttp-dcg"):
+        monkeypatch.setitem(POLICIES, "mine", POLICIES[rule])
+        pages.add(draw(QUICK, policy="mine").data)
+    assert len(pages) == 2
+
+
+def test_every_policy_is_offered_and_no_other():
+    assert [value for _, value in Playground(QUICK).controls["policy"].options] == [
+        STATIC,
+        *POLICIES,
+    ]
+    with pytest.raises(InputError, match="did you mean 'static plan'"):
+        draw(QUICK, policy="static")
+
+
+@pytest.mark.parametrize("error", [InputError("no <room>"), KeyError("no <room>")])
+def test_an_error_shows_in_place_of_the_stale_picture(monkeypatch, error):
+    def fail(*_, **__):
+        raise error
+
+    app = Playground(QUICK)
+    with monkeypatch.context() as patch:
+        patch.setattr(playground, "draw", fail)
+        app.controls["day"].value = 1
+    assert "no &lt;room&gt;" in app.status.value and app.picture.value == ""
+    assert ("Traceback" in app.status.value) == isinstance(error, KeyError)
+    app.controls["day"].value = 0
+    assert "room" not in app.status.value and "<iframe" in app.picture.value

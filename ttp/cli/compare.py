@@ -1,0 +1,53 @@
+"""``ttp compare``: compare dispatch policies on a call log."""
+
+from argparse import Namespace
+from typing import Any
+
+from ttp.cli.reading import LOG, add_reading, given, read, show, warn
+
+
+def add_to(commands: Any) -> None:
+    """Declare the command and its flags."""
+    about = "compare dispatch policies on a call log"
+    compare = commands.add_parser("compare", help=about, description=about)
+    add = compare.add_argument
+    add("--calls", required=True, metavar="LOG", help=LOG)
+    add("--technicians", required=True, type=int, metavar="N", help="the size of the fleet")
+    add("--out", required=True, metavar="DIR", help="the folder for figures, tables and maps")
+    add("--policy", action="append", metavar="NAME", help="a policy to run; repeat for more")
+    add("--days", type=int, metavar="N", help="evaluate the last N days (10, or half the log)")
+    add("--labels", choices=("en", "es"), default="en", help="the language of the figures")
+    add("--seed", type=int, metavar="N", help="for zones, starting places and searches (0)")
+    add("--jobs", type=int, default=-1, metavar="N", help="processes to use (every core)")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to spread the study over")
+    add = compare.add_argument_group("the operation").add_argument
+    add("--hours", metavar="FROM-TO", help="working hours (07:00-19:00)")
+    add("--weekdays", metavar="DAYS", help="working days (mon-fri, and weekends that have calls)")
+    add("--zones", type=_count_or_path, metavar="N|FILE", help="a count (30), centres or outlines")
+    add("--zone-name", metavar="COL", help="the column of the zone file that names the zones")
+    add("--travel", metavar="FILE", help="a matrix of minutes between the zones of --zones FILE")
+    add("--speed", type=float, metavar="KMH", help="for estimated travel times (25)")
+    add("--detour", type=float, metavar="X", help="road distance over straight distance (1.3)")
+    add("--service-minutes", type=float, metavar="M", help="where the log has no service time (60)")
+    add("--promise-hours", type=float, metavar="H", help="working hours, where it has no due (8)")
+    add_reading(compare)
+    compare.set_defaults(run=_run)
+
+
+def _count_or_path(text: str) -> int | str:
+    return int(text) if text.removeprefix("-").isdecimal() else text
+
+
+def _run(args: Namespace) -> None:
+    from ttp.logs.setup import Setup
+    from ttp.logs.shifts import build_shifts
+    from ttp.report import own_data as compare
+
+    setup, policies = given(Setup, args), compare.checked(args.policy)
+    shifts = build_shifts(read(args.calls, args), setup)
+    warn(shifts.warnings)
+    report = compare.Report(shifts, args.out, args.labels)
+    show(shifts.log.described() | shifts.assumptions)
+    study = report.write_all(policies, jobs=args.jobs, scheduler=args.scheduler)
+    print(f"\n{compare.summary(study).to_string(index=False, float_format='%.1f', na_rep='')}\n")
+    print(f"{compare.verdict(study)}\n{report.output.note}\nThe results are in {args.out}")

@@ -1,0 +1,59 @@
+"""What ``ttp solve`` and ``ttp simulate`` share: instances in, and a plan for each out."""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable
+
+import ttp
+from ttp.problem.errors import InputError
+
+
+def add_files(command: argparse.ArgumentParser) -> None:
+    """The instances to read, and how to print their plans."""
+    command.add_argument("files", nargs="+", metavar="FILE", help="an instance, in JSON")
+    command.add_argument("--seed", type=int, default=0, metavar="N")
+    command.add_argument("--json", action="store_true", help="print each plan as a JSON line")
+
+
+def for_each_file(
+    arguments: argparse.Namespace, work: Callable[["ttp.Instance"], "ttp.Plan"]
+) -> None:
+    """Print the plan that ``work`` makes for each file."""
+    from tqdm import tqdm
+
+    # Read them all first: a bad last file should not waste a long run.
+    instances = [(file, ttp.Instance.load(file)) for file in arguments.files]
+    for file, instance in tqdm(instances, unit="file", delay=2, leave=False, disable=None):
+        try:
+            plan = work(instance)
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
+        if getattr(arguments, "exact", False) and plan.status == "feasible":
+            tqdm.write(f"ttp: {file}: not proven: the gap holds too many routes", sys.stderr)
+        text = json.dumps(plan.to_dict()) if arguments.json else _describe(file, plan)
+        encoding = sys.stdout.encoding or "utf-8"
+        tqdm.write(text.encode(encoding, "replace").decode(encoding))
+        sys.stdout.flush()
+
+
+def _describe(file: str, plan: "ttp.Plan") -> str:
+    lines = [
+        f"{file}: cost {plan.cost:.2f}, {plan.status}, in {plan.seconds:.2f} s",
+        f"  minutes: lateness {plan.lateness:.1f}, waiting {plan.waiting:.1f}, "
+        f"travel {plan.travel:.1f}",
+    ]
+    if plan.decision_seconds is None:
+        bound = (
+            "none proven" if plan.gap is None else f"{plan.lower_bound:.2f} (gap {plan.gap:.2%})"
+        )
+        lines.append(f"  objective {plan.objective:.2f}, lower bound {bound}")
+    for route in plan.routes:
+        stops = (f"{s.call or f'wait in {s.idle}'} at {s.arrive:.0f}" for s in route.stops)
+        lines.append(f"  {route.technician}: {', '.join(stops) or 'stays put'}")
+    lines += [f"  deferred {item.call}: {item.reason}" for item in plan.deferred]
+    short: dict[str, list[str]] = {}
+    for item in plan.shortfall or ():
+        short.setdefault(item.zone, []).append(f"{item.block} (by {item.missing:g})")
+    lines += [f"  shortfall in {zone}, blocks {', '.join(at)}" for zone, at in short.items()]
+    return "\n".join(lines)

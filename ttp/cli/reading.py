@@ -1,0 +1,52 @@
+"""What ``ttp calls`` and ``ttp compare`` share: the flags for a log, and reading it."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ttp.logs.reader import CallLog
+
+LOG = "a CSV, TSV or xlsx file with a time, a latitude and a longitude for each call"
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("where the log does not speak for itself").add_argument
+    add("--time", metavar="COL", help="when the call was made; DATE+TIME for two columns")
+    add("--lat", metavar="COL", help="latitude, in degrees")
+    add("--lon", metavar="COL", help="longitude, in degrees")
+    add("--service", metavar="COL", help="how long the visit lasts, or none")
+    add("--due", metavar="COL", help="the promised time, or none")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 03/04/24")
+    add("--timezone", metavar="ZONE", help="convert times with offsets, as to America/Santiago")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--encoding", metavar="NAME", help="of a text file, such as cp1252")
+    add("--radius", type=float, metavar="KM", help="keep calls within this of the median place")
+
+
+def given(kind: Any, args: Namespace) -> Any:
+    """A record from the flags of the same names; those left out keep the record's defaults."""
+    values = {field.name: getattr(args, field.name) for field in fields(kind)}
+    return kind(**{name: value for name, value in values.items() if value is not None})
+
+
+def read(path: str, args: Namespace) -> "CallLog":
+    from ttp.logs.reader import Reading, read_log
+
+    log = read_log(path, given(Reading, args))
+    warn(log.warnings)
+    return log
+
+
+def show(facts: Mapping[str, str]) -> None:
+    width = max(map(len, facts))
+    text = "\n".join(f"{topic:<{width}}  {fact}" for topic, fact in facts.items())
+    encoding = sys.stdout.encoding or "utf-8"  # a console may lack the letters of a column's name
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

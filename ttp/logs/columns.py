@@ -1,0 +1,207 @@
+"""Which columns hold a call's time, its promised time and its service time."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ttp.logs import numbers, times
+from ttp.logs.tables import Table, words
+from ttp.problem.errors import InputError
+
+# Each pattern is matched against the words of a column's name, in lower case without accents.
+_CALENDAR = "date|time|datetime|timestamp|stamp|dt|ts|dttm|day|hour|when|fecha|hora|fechahora|dia"
+_GENERIC = re.compile(rf"{_CALENDAR}|marca|temporal|local|utc|and|at|on|of|y|de|del|la|hh|mm|\d+")
+_MADE = re.compile(
+    r"(date|fecha|hora|time)?(creat|crea[cd]|open|receiv|recei?p|recib|report|request|call|llama"
+    r"|logged|submi|ingres|solicit|apertura|registr|reclamo|aviso|entered|add(ed|date)|alta$).*"
+)
+_DUE = re.compile(
+    r".*due(date|time)?|deadline|promis.*|sla|target|expected|prometid.|promesa|comprom.*"
+    r"|venc.*|plazo|limite"
+)
+_LATER = re.compile(
+    r"(date|fecha|hora|time)?(clos|resol|updat|modif|complet|finish|cierre|cerra|actualiz|termin"
+    r"|solucion|dispatch|despach|arriv|llegada|assign|asign|schedul|program|visit|last|ultim"
+    r"|birth|nacim|export|end$|ended|fin$).*"
+)
+_SERVICE = re.compile(r"service|servicio|duration|duracion|atencion|repair|reparacion|work|trabajo")
+_LENGTH = re.compile(r"time|tiempo|length|of|in|de|del|en|la|job|estimated|estimad.|\d+")
+_AM_PM = re.compile(r"(?i)[ap]\.?\s?m\.?\s*")
+_CLOCK_NAME = re.compile(r".*(time|hora|hour).*|hr|hhmm")
+
+
+@dataclass(frozen=True)
+class When:
+    """A column of dates, and the column of their times of day if that is separate."""
+
+    date: int
+    clock: int | None = None
+
+    @property
+    def columns(self) -> list[int]:
+        """The one or two columns."""
+        return [self.date] if self.clock is None else [self.date, self.clock]
+
+    def stamps(self, table: Table) -> times.Stamps:
+        """The whole column, taken apart."""
+        cells, beside = table[self.columns[-1]], self.columns[-1] + 1
+        if beside in table.sample and table.sample[beside].str.fullmatch(_AM_PM).mean() > 0.5:
+            cells = cells + " " + table[beside]
+        if self.clock is None:
+            return times.split(cells)
+        return times.split(table[self.date]).with_clocks(cells)
+
+
+def header_score(header: list[str]) -> int:
+    """Whether a header names a time."""
+    return int(any(_says(title, re.compile(_CALENDAR)) or _says(title, _MADE) for title in header))
+
+
+def _says(title: str, pattern: re.Pattern[str]) -> bool:
+    return any(map(pattern.fullmatch, words(title)))
+
+
+def _subject(title: str) -> list[str]:
+    """What a name says besides "date" or "time": it ties ``fecha_ingreso`` to ``hora_ingreso``."""
+    bare = (re.sub("^(date|time|fecha|hora)|(date|time)$", "", word) for word in words(title))
+    return [word for word in bare if word and not _GENERIC.fullmatch(word)]
+
+
+class Columns:
+    """What the names and a sample of the rows say about a log's columns."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.dates: dict[int, times.Stamps] = {}
+        self.clocks: list[int] = []
+        for column, title in enumerate(table.header):
+            cells = table.sample[column]
+            cells = cells[~numbers.is_blank(cells) & cells.str.contains(r"\d")]
+            if cells.empty:
+                continue
+            # A postcode or a case number would pass for a serial date; only a name vouches for it.
+            numeric = cells.str.fullmatch(r"\s*-?\d+([.,]\d+)?\s*").mean() > 0.5
+            calendar = re.search("date|time|fecha|hora|hour", title.lower())
+            vouched = (
+                calendar
+                or _says(title, re.compile(_CALENDAR + "|at|epoch"))
+                or re.fullmatch(r"created|opened|received|reported|due|deadline", title.lower())
+            )
+            if numeric and not vouched:
+                continue
+            stamps = times.split(cells)
+            real = stamps.dated & ~(stamps.days["evident"].dt.year <= 1904).to_numpy()[stamps.codes]
+            if real.mean() >= 0.5:
+                self.dates[column] = stamps
+            elif np.isfinite(stamps.with_clocks(cells).seconds).mean() >= 0.5 and (
+                _says(title, _CLOCK_NAME) or not numeric
+            ):
+                self.clocks.append(column)
+
+    def time(self, stated: str | None) -> When:
+        """When each call was made."""
+        if stated:
+            return self._stated(stated, "--time")
+        header = self.table.header
+        open_ = [c for c in self.dates if not (_says(header[c], _LATER) or _says(header[c], _DUE))]
+        likely = [c for c in open_ if _says(header[c], _MADE) or not _subject(header[c])]
+        if not (candidates := likely or open_):
+            others = f"; the dates in {self.table.listed(self.dates)} seem to be later events"
+            raise InputError(
+                f"no column says when each call was made, among {self.table.listed()}"
+                f"{others if self.dates else ''}; name it with --time"
+            )
+        return self._one([self._with_clock(c, "--time") for c in candidates], "--time")
+
+    def due(self, stated: str | None, time: When) -> When | int | None:
+        """When each call was promised for: dates, or one column of durations."""
+        header = self.table.header
+        if stated:
+            when = self._stated(stated, "--due")
+            return when if when.date in self.dates else when.date
+        named = [c for c, t in enumerate(header) if _says(t, _DUE) and c not in time.columns]
+        if dated := [c for c in named if c in self.dates]:
+            return self._one([self._with_clock(c, "--due") for c in dated], "--due")
+        return self._only([c for c in named if self._holds_durations(c)], "--due")
+
+    def service(self, stated: str | None, taken: list[int]) -> int | None:
+        """How long each visit lasts."""
+        if stated:
+            return self.table.find(stated, "--service")
+        found = []
+        for column, title in enumerate(self.table.header):
+            rest = [word for word in words(title) if not _LENGTH.fullmatch(word)]
+            subject = [word for word in rest if word not in numbers.MINUTES_IN]
+            named = all(map(_SERVICE.fullmatch, subject)) and (subject or numbers.unit(title) == 1)
+            if named and title.lower() not in ("m", "minute", "minuto") and column not in taken:
+                found += [column] * self._holds_durations(column)
+        return self._only(found, "--service")
+
+    def _holds_durations(self, column: int) -> bool:
+        cells = self.table.sample[column]
+        cells = cells[~numbers.is_blank(cells)]
+        return column not in self.dates and bool(cells.str.match(r"\s*\d").mean() >= 0.5)
+
+    def _only(self, columns: list[int], flag: str) -> int | None:
+        if len(columns) > 1:
+            raise InputError(f"{self.table.listed(columns)} all fit; choose one with {flag}")
+        return columns[0] if columns else None
+
+    def _stated(self, stated: str, flag: str) -> When:
+        """A flag names one column, or a date and a time joined by a plus sign or a comma."""
+        titles = [words(title) for title in self.table.header]
+        parts = re.split("[+,]", stated)
+        if len(parts) == 2 and words(stated) not in titles:
+            return When(*(self.table.find(part.strip(), flag) for part in parts))
+        column = self.table.find(stated, flag)
+        if column in self.clocks:
+            subject = _subject(self.table.header[column])
+            dates = [c for c in self.dates if _subject(self.table.header[c]) == subject]
+            if len(dates) == 1:
+                return When(dates[0], column)
+        return self._with_clock(column, flag)
+
+    def _with_clock(self, date: int, flag: str) -> When:
+        """Pair a column of bare dates with the times of day that go with it."""
+        header, sample = self.table.header, self.table.sample
+        if date not in self.dates:
+            return When(date)
+        subject, seconds = _subject(header[date]), self.dates[date].seconds
+        own = [c for c in self.clocks if _subject(header[c]) == subject]
+        with_colons = [c for c in self.clocks if sample[c].str.contains(":").any()]
+        if (seconds > 0).mean() > 0.5:
+            # A bare date may have been given a clock, such as local midnight in UTC.
+            filler = len(np.unique(seconds))
+            own = [c for c in own if c in with_colons and 2 >= filler < sample[c].nunique()]
+        elif flag == "--time" and not (own and subject):
+            taken = (_LATER, _DUE, _SERVICE)
+            free = [c for c in self.clocks if not any(_says(header[c], other) for other in taken)]
+            own = [c for c in free if _says(header[c], _MADE) or not _subject(header[c])]
+            own = own or [c for c in free if c in with_colons]
+        # A bare hour beside a full clock is only a summary of it.
+        own = [c for c in own if c in with_colons] or own
+        if len(own) > 1:
+            raise InputError(
+                f"{self.table.listed(own)} could each be the time of day of {header[date]!r}; "
+                f"choose one, as in {flag} '{header[date]}+{header[own[0]]}'"
+            )
+        return When(date, own[0] if own else None)
+
+    def _one(self, candidates: list[When], flag: str) -> When:
+        """The only candidate, once those that repeat another or just its day are left out."""
+        if len(candidates) == 1:
+            return candidates[0]
+        self.table.load(column for when in candidates for column in when.columns)
+        stamps = {when: when.stamps(self.table) for when in candidates}
+        best = max(candidates, key=lambda when: np.count_nonzero(stamps[when].seconds > 0))
+        for order in ("dmy", "mdy"):
+            full = stamps[best].written(order)
+            day = full.dt.floor("D")
+            rivals = [(s.written(order), s.dated) for when, s in stamps.items() if when != best]
+            if all(((read == full) | (read == day) | ~dated).all() for read, dated in rivals):
+                return best
+        raise InputError(
+            f"{self.table.listed(when.date for when in candidates)} could each be the "
+            f"{'time of the call' if flag == '--time' else 'promised time'}; choose one with {flag}"
+        )

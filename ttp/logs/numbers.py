@@ -1,0 +1,109 @@
+"""Cells of text as degrees or minutes. What cannot be read becomes NaN."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from ttp.logs.tables import words
+from ttp.problem.errors import InputError
+
+_NOTHING = {"", "-", "--", "na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "s/d", "\\n"}
+_UNITS = {
+    1 / 60: {"s", "sec", "secs", "second", "seconds", "seg", "segundo", "segundos"},
+    1.0: {"m", "min", "mins", "minute", "minutes", "minuto", "minutos"},
+    60.0: {"h", "hr", "hrs", "hs", "hour", "hours", "horas"},
+    1440.0: {"days", "dias"},
+}
+MINUTES_IN = {word: minutes for minutes, names in _UNITS.items() for word in names}
+_NUMBER = r"\d+(?:\.\d+)?"
+_ANGLE = re.compile(
+    rf"([-+(nsewo]?) ?({_NUMBER}) ?[°º]? ?(?:({_NUMBER}) ?['′’] ?(?:({_NUMBER}) ?[\"″”']*)?)?"
+    r" ?([-)nsewo]?)"
+)
+
+
+def is_blank(cells: pd.Series) -> np.ndarray:
+    """Which cells are empty, or say that they are."""
+    return np.array([cell.strip().lower() in _NOTHING for cell in cells.to_numpy()], dtype=bool)
+
+
+def unit(title: str) -> float | None:
+    """The minutes in the unit that a column's name gives."""
+    return next((MINUTES_IN[word] for word in reversed(words(title)) if word in MINUTES_IN), None)
+
+
+def degrees(cells: pd.Series) -> np.ndarray:
+    """Decimal degrees with a point or a comma, or degrees, minutes and seconds."""
+    texts = cells.to_numpy()
+    try:  # quick, where every cell is a plain number or empty
+        values = np.where(texts == "", "nan", texts).astype(float)
+    except ValueError:
+        values = np.array([_angle(text) for text in texts], dtype=float)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def minutes(cells: pd.Series, per_unit: float = 1.0) -> np.ndarray:
+    """Durations such as ``90``, ``1,5 h`` or ``1:30``. A bare number is in the given unit."""
+    point = _decimal_mark(cells)
+
+    def read(text: str) -> float:
+        text = _plain(text).replace("," if point == "." else ".", "").replace(point, ".")
+        if clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", text):
+            return 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
+        parts = re.findall(rf"({_NUMBER}) ?([a-z]+)", text)
+        if parts and not re.sub(rf"{_NUMBER} ?[a-z]+|[ .]", "", text):
+            return sum(float(amount) * MINUTES_IN.get(name, np.nan) for amount, name in parts)
+        return _float(text.replace(" ", "")) * per_unit
+
+    values = _each(cells, read)
+    return np.where(np.isfinite(values) & (values >= 0), values, np.nan)
+
+
+def _decimal_mark(cells: pd.Series) -> str:
+    """Whether 1,200 is a little over one or twelve hundred, by the numbers around it."""
+    numbers = [_plain(text) for text in cells.unique() if re.search(r"\d", text)]
+    marked = [found[0] for text in numbers if (found := re.search(r"\d[\d.,]*[.,]\d+", text))]
+    grouped = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+    sure = {max(".,", key=text.rfind): text for text in marked if not grouped.fullmatch(text)}
+    if len(sure) == 2:
+        raise InputError(f"{sure['.']!r} has a decimal point but {sure[',']!r} a decimal comma")
+    if sure or not marked:
+        return next(iter(sure), ".")
+    if 2 * len(marked) <= len(numbers):
+        raise InputError(
+            f"in {marked[0]!r} the mark may set off decimals or thousands; "
+            "save the numbers without a thousands separator"
+        )
+    return marked[0][-4]
+
+
+def _each(cells: pd.Series, read: Callable[[str], float]) -> np.ndarray:
+    codes, texts = pd.factorize(cells.to_numpy())
+    return np.array([read(text) for text in texts], dtype=float)[codes]
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("″", '"'))
+    return re.sub("[−–]", "-", text).strip(" \t\n\0\u200b").lstrip("'").lower()
+
+
+def _float(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
+
+def _angle(text: str) -> float:
+    text = text.replace(",", ".")
+    try:
+        return float(text)
+    except ValueError:
+        if not (found := text and _ANGLE.fullmatch(_plain(text))):
+            return np.nan
+    before, whole, sixtieths, seconds, after = found.groups()
+    size = float(whole) + float(sixtieths or 0) / 60 + float(seconds or 0) / 3600
+    return -size if set(before + after) & set("-(swo") else size  # o is oeste

@@ -1,0 +1,203 @@
+"""Cells of text as local times.
+
+Without their clocks, a log's cells take few different values. pandas reads each of those once in
+every order of day and month, and the order is then settled for the whole file.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from ttp.logs import clocks
+from ttp.logs.tables import words
+from ttp.problem.errors import InputError
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ORDERED = {
+    "dmy": ("%d %m %Y", "%d %m %y"),
+    "mdy": ("%m %d %Y", "%m %d %y"),
+    "ymd": ("%y %m %d",),
+}
+_EVIDENT = ("%Y %m %d", "%d M%m %Y", "M%m %d %Y", "%Y M%m %d", "%d M%m %y", "M%m %d %y")
+_MONTH_NAMES = (
+    "january enero, february febrero, march marzo, april abril, may mayo, june junio, july julio, "
+    "august agosto, september septiembre setiembre sept, october octubre, november noviembre, "
+    "december diciembre"
+)
+_MONTHS = {
+    spelling: f"M{number}"
+    for number, names in enumerate(_MONTH_NAMES.split(","), 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_FILLERS = {
+    "t",
+    "de",
+    "del",
+    "of",
+    "at",
+    "a",
+    "las",
+    "la",
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "h",
+    "hs",
+    "hrs",
+}
+_HALF = re.compile(r"(?i)\s*([ap])\.?\s?m\b\.?")
+_OFFSET = re.compile(r"(?i)\s*(?:(?:utc|gmt)?\s*([-+−])(\d\d?):?(\d\d)?(?![-/.\d])|z\b|utc|gmt)")
+_ZONE_NAME = re.compile(r"\s*(\(.*\)|\[.*\]|\b[A-Z]{1,3}T\b|\b\w+/[A-Za-z_/]+)")
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """A column taken apart, with the order of day and month still open."""
+
+    cells: pd.Series
+    codes: np.ndarray  # each cell's row in ``days``
+    days: pd.DataFrame  # a column for each order, and one for dates that need none
+    seconds: np.ndarray  # since midnight; NaN with no clock, infinite with an impossible one
+    offsets: np.ndarray  # minutes east of UTC, or NaN
+
+    @property
+    def dated(self) -> np.ndarray:
+        """Which cells hold a date in some order."""
+        return self.days.notna().any(axis=1).to_numpy()[self.codes]
+
+    def with_clocks(self, cells: pd.Series) -> "Stamps":
+        """These dates, at the times of day that another column gives."""
+        codes, texts = pd.factorize(cells.to_numpy())
+        other = split(pd.Series(clocks.spelt_out([text.strip() for text in texts]), dtype=object))
+        seconds = np.nan_to_num(other.seconds, nan=np.inf, posinf=np.inf)[codes]
+        return Stamps(self.cells, self.codes, self.days, seconds, other.offsets[codes])
+
+    def written(self, order: str | None) -> pd.Series:
+        """The times as the file shows them. A date with no clock is at midnight."""
+        either = self.days["dmy"].where(self.days["dmy"] == self.days["mdy"])
+        days = self.days["evident"].fillna(self.days[order] if order else either)
+        possible = ~np.isinf(self.seconds)
+        seconds = np.where(np.isfinite(self.seconds), self.seconds, 0).astype("timedelta64[s]")
+        return pd.Series(days.to_numpy()[self.codes] + seconds).where(possible)
+
+
+def split(cells: pd.Series) -> Stamps:
+    """Take a column of dates, times or both apart."""
+    seconds, codes, rests = clocks.take_out(cells.to_numpy())
+    marks = pd.DataFrame(map(_marks, rests), columns=["date", "half", "offset"])
+    days = pd.DataFrame({order: _read(marks["date"], _ORDERED[order]) for order in ORDERS})
+    days["evident"] = _read(marks["date"], _EVIDENT)
+
+    am, pm = ((marks["half"] == half).to_numpy()[codes] for half in "ap")
+    noon = 12 * 3600
+    seconds = np.select(  # "20:45 pm" says one thing twice, but "20:45 am" says two things
+        [pm & (seconds < noon), am & (seconds >= noon + 3600), am & (seconds >= noon)],
+        [seconds + noon, np.inf, seconds - noon],
+        seconds,
+    )
+    return Stamps(cells, codes, days, seconds, marks["offset"].to_numpy(dtype=float)[codes])
+
+
+def _marks(rest: str) -> tuple[str, str, float]:
+    """The date's own words, am or pm, and the offset, from the text around a clock."""
+    before, _, after = rest.partition(clocks.GAP)
+    half, offset, after = "", np.nan, after.lstrip(clocks.GAP)
+    if found := _HALF.match(after):
+        half, after = found[1].lower(), after[found.end() :]
+    if found := _OFFSET.match(after):
+        size = 60 * int(found[2] or 0) + int(found[3] or 0)
+        offset, after = size if found[1] == "+" else -size, after[found.end() :]
+    if (found := _ZONE_NAME.match(after)) and found[1].lower() not in _MONTHS:
+        after = after[found.end() :]
+    parts = [word for word in words(f"{before} {after}"[:80]) if word not in _FILLERS]
+    if len(parts) == 4 and parts[0].isalpha():  # the weekday
+        del parts[0]
+    return " ".join(_MONTHS.get(word, word) for word in parts), half, offset
+
+
+def _read(dates: pd.Series, formats: Iterable[str]) -> pd.Series:
+    days = pd.Series(pd.NaT, index=dates.index, dtype="datetime64[s]")
+    for form in formats:
+        days = days.fillna(pd.to_datetime(dates, format=form, errors="coerce").dt.as_unit("s"))
+    return days
+
+
+def settle_order(
+    stamps: Stamps, rows: np.ndarray, others: Callable[[], Iterable[Stamps]]
+) -> str | None:
+    """The order that the dates prove, or else that the file's other dates do. None if moot."""
+    days = stamps.days[stamps.days["evident"].isna()].dropna(how="all")
+    if days.empty:
+        return None
+
+    def cell(among: pd.Series) -> str:
+        place = np.argmax(np.isin(stamps.codes, among.index[among]))
+        return f"row {rows[place]} ({stamps.cells.iloc[place]!r})"
+
+    order = _proven([stamps])
+    if order == "both":
+        raise InputError(
+            f"{cell(days['mdy'].isna() & days['dmy'].notna())} has the day first, but "
+            f"{cell(days['dmy'].isna() & days['mdy'].notna())} has the month first; correct the "
+            "file, or pass --date-order dmy or mdy to set the other rows aside"
+        )
+    if order is None and (differ := days["dmy"].notna() & (days["dmy"] != days["mdy"])).any():
+        order = _proven(others())
+        if order in (None, "both"):
+            raise InputError(
+                f"{cell(differ)}: the day or the month may come first, and no date in the file "
+                "settles it; pass --date-order dmy or --date-order mdy"
+            )
+    last, span = order or "dmy", days.max() - days.min()
+    if days["ymd"].notna().all() and (days[last].isna().all() or span[last] > 10 * span["ymd"]):
+        raise InputError(
+            f"{cell(days['ymd'].notna())}: the year may come first or last; "
+            f"pass --date-order ymd or --date-order {last}"
+        )
+    return order
+
+
+def _proven(columns: Iterable[Stamps]) -> str | None:
+    votes = dict.fromkeys(("dmy", "mdy"), 0)
+    for stamps in columns:
+        valid = stamps.days.notna()
+        for order, rival in (("dmy", "mdy"), ("mdy", "dmy")):
+            votes[order] += (valid[order] & ~valid[rival]).to_numpy()[stamps.codes].sum()
+    if not any(votes.values()):
+        return None
+    # One slip among hundreds of dates is a bad row, not a second convention.
+    mixed = min(votes.values()) > max(votes.values()) / 100
+    return "both" if mixed else max(votes, key=votes.__getitem__)
+
+
+def local(stamps: Stamps, order: str | None, timezone: str | None) -> pd.Series:
+    """The times on the technicians' own clocks, which is what working hours are read against."""
+    written = stamps.written(order)
+    offsets = pd.Series(stamps.offsets).where(written.notna()).dropna()
+    instants = (written[offsets.index] - pd.to_timedelta(offsets, unit="min")).sort_values()
+    if timezone is not None:
+        try:
+            zone = ZoneInfo(timezone)
+        except (KeyError, ValueError, OSError):
+            raise InputError(
+                f"--timezone: {timezone!r} is not a time zone such as America/Santiago"
+            ) from None
+        instants = instants[instants.dt.year.between(1900, 2200)]
+        there = instants.dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
+        written[there.index] = there.dt.as_unit("s")
+    elif offsets.nunique() > 1:
+        # Daylight saving moves the offset by an hour, and not back again within days.
+        changes = instants[offsets[instants.index].diff().fillna(0) != 0]
+        if np.ptp(offsets) > 60 or (changes.diff() < pd.Timedelta(days=20)).any():
+            one, other = stamps.cells[offsets.drop_duplicates().index[:2]]
+            raise InputError(
+                f"{one!r} and {other!r} are in different time zones; name the technicians' "
+                "own, as in --timezone America/Santiago"
+            )
+    return written

@@ -1,0 +1,221 @@
+"""The policy comparison on a user's own log: the run, and everything that it writes."""
+
+import os
+import tempfile
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ttp.dispatch.policies import POLICIES
+from ttp.logs.shifts import Shifts
+from ttp.problem.errors import InputError, unknown
+from ttp.report.output import Output, write_gallery
+from ttp.study.runner import Study, run_study
+from ttp.viz.atlas import maps
+from ttp.viz.look import GREY, PALETTE, label, new_figure, set_wording
+from ttp.viz.plots import results
+
+BASELINE = "ttp-greedy"
+USUAL_POLICIES = (BASELINE, "ttp-dcg", "scttp-dcg", "reoptimise")
+_OURS = ("fig_own_*.png", "table_own_*.csv", "map_own_*.html")
+
+
+def checked(policies: Sequence[str] | None) -> list[str]:
+    """The policies to run, each once, with the baseline first: greedy, or else the first named."""
+    names = [policies] if isinstance(policies, str) else list(policies or USUAL_POLICIES)
+    for name in names:
+        if name not in POLICIES:
+            raise InputError(f"--policy: {unknown('policy', name, POLICIES)}")
+    return sorted(dict.fromkeys(names), key=lambda name: name != BASELINE)
+
+
+def summary(study: Study) -> pd.DataFrame:
+    """A row for each policy: its mean minutes a day, and its change in cost from the baseline."""
+    means = study.means()[["policy", "cost", "lateness", "waiting", "travel"]]
+    if len(means) == 1:
+        return means
+    changes = study.against(study.policies[0]).set_index("policy")[["change", "low", "high"]]
+    return means.join(changes.add_suffix(" (%)"), on="policy")
+
+
+def verdict(study: Study) -> str:
+    """What the paired intervals allow us to say, a sentence for each policy."""
+    baseline, *others = study.policies
+    if not others:
+        return f"Only {baseline} was run; name a second policy to compare it with."
+    sentences = []
+    for policy, change, low, high in study.against(baseline)[
+        ["policy", "change", "low", "high"]
+    ].itertuples(index=False):
+        if np.allclose(study.values(policy), study.values(baseline)):
+            sentences.append(f"{policy} costs the same as {baseline} on every day.")
+            continue
+        if pd.isna(change):
+            sentences.append(f"{policy} has no percentage, as {baseline} costs nothing.")
+            continue
+        size = f"{abs(change):.1f}% {'less' if change < 0 else 'more'} than"
+        if pd.isna(low):
+            doubt = "one day gives no interval"
+        else:
+            chance = "" if low > 0 or high < 0 else ", so chance may explain it"
+            doubt = f"95% interval {low:+.1f}% to {high:+.1f}%{chance}"
+        sentences.append(f"{policy} costs {size} {baseline} ({doubt}).")
+    return "\n".join(sentences)
+
+
+class Report:
+    """Each method writes its files to ``out``, and returns what a notebook can show."""
+
+    def __init__(
+        self,
+        shifts: Shifts,
+        out: str | os.PathLike[str],
+        labels: str = "en",
+        *,
+        synthetic: bool = False,
+    ) -> None:
+        set_wording(labels)
+        self.shifts, self.output = shifts, Output(out, labels, _caveat(shifts, synthetic))
+        self._first = next(iter(shifts.instances.values()))
+        self._busiest = max(shifts.instances, key=lambda day: len(shifts.instances[day].calls))
+        self._check_folder()
+
+    def _check_folder(self) -> None:
+        """Find out before the run, not after it, that the results cannot be written."""
+        folder = self.output.folder
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be the output folder: {error.strerror}") from None
+        for ours in (path for pattern in _OURS for path in folder.glob(pattern) if path.exists()):
+            for given in self.shifts.inputs:
+                if given.exists() and given.samefile(ours):
+                    raise InputError(
+                        f"{given}: is an input, but has the name of a result in {folder}; "
+                        "rename it, or choose another --out"
+                    )
+
+    def write_all(
+        self, policies: Sequence[str], *, jobs: int = -1, scheduler: str | None = None
+    ) -> Study:
+        """Run the study, and write every table, figure and map with a gallery of them."""
+        study = self.run(policies, jobs=jobs, scheduler=scheduler)
+        for write in (self.assumptions, self.set_aside, self.calls_by_day, self.zones):
+            write()
+        for draw in (self.costs, self.breakdown, self.changes, self.gantt, self.shift_map):
+            draw(study)
+        write_gallery(self.output.folder)
+        return study
+
+    def run(
+        self, policies: Sequence[str] | None, *, jobs: int = -1, scheduler: str | None = None
+    ) -> Study:
+        """Every policy on every evaluated day."""
+        instances, seed = self.shifts.instances, self.shifts.setup.seed
+        return run_study(instances, checked(policies), seed=seed, jobs=jobs, scheduler=scheduler)
+
+    def assumptions(self) -> pd.DataFrame:
+        """How the log was read, everything assumed, and each warning."""
+        log = self.shifts.log
+        rows = [*log.described().items(), *self.shifts.assumptions.items()]
+        rows += [("warning", text) for text in log.warnings + self.shifts.warnings]
+        frame = pd.DataFrame(rows, columns=["topic", "assumption"])
+        return self._table(frame, "assumptions", "How the log was read, and what was assumed.")
+
+    def set_aside(self) -> pd.DataFrame:
+        """Each row that could not be used."""
+        caption = "The log's rows that could not be used, each with its reason."
+        return self._table(self.shifts.log.set_aside, "set_aside", caption)
+
+    def calls_by_day(self) -> Any:
+        """The history and the evaluated days, and where each evaluated call went."""
+        self._table(self.shifts.calls, "calls", "The day and the zone of each evaluated call.")
+        figure, ax = new_figure(size=(7.5, 3))
+        days, first = self.shifts.days, min(self.shifts.instances)
+        span = pd.Timestamp(days["day"].iloc[-1]) - pd.Timestamp(days["day"].iloc[0])
+        width = np.clip(300 / (span.days + 1), 1, 12)
+        for rows, colour, name in (
+            (days[days["day"] < first], GREY, label("History", "Historia")),
+            (days[days["evaluated"]], PALETTE[0], label("Evaluated", "Evaluados")),
+        ):
+            dates = pd.to_datetime(rows["day"])
+            ax.vlines(dates, 0, rows["calls"], color=colour, linewidth=width, label=name)
+        ax.set(ylabel=label("Calls", "Llamados"), xlabel=label("Day", "Día"), ylim=(0, None))
+        figure.autofmt_xdate()
+        figure.legend(loc="outside upper left", ncols=2)
+        return self.output.figure(figure, "fig_own_days", "Calls by day: history and evaluation.")
+
+    def zones(self) -> Any:
+        """The zones, their travel times, and the idle points over past demand."""
+        first, outlines = self._first, self.shifts.outlines
+        zones = pd.DataFrame([dict(zone) for zone in first.zones])
+        zones["idle_points"] = zones["name"].map(first.idle_points.count)
+        self._table(zones, "zones", "Each zone's centre, percent of past calls and idle points.")
+        names = pd.Index(zones["name"], name="origin")
+        travel = pd.DataFrame(first.minutes, index=names, columns=list(names))
+        self._table(travel, "travel", "Minutes from each row's zone to each column's.")
+        demand = maps.demand_map(first.zones, outlines)
+        self.output.map(demand, "map_own_demand", "Each zone's share of past calls.")
+        layers = {label("Idle points", "Puntos de espera"): first.idle_points}
+        points = maps.idle_points_map(first.zones, layers, outlines)
+        return self.output.map(points, "map_own_idle_points", "Idle points over past demand.")
+
+    def costs(self, study: Study) -> pd.DataFrame:
+        """Each day's costs, and their means."""
+        daily = study.frame.drop(columns="seconds").rename(columns={"instance": "day"})
+        self._table(daily, "days", "Each policy's cost on each evaluated day.")
+        caption = "Mean minutes a day, and the change in cost with its paired 95% interval."
+        return self._table(summary(study), "policies", caption)
+
+    def breakdown(self, study: Study) -> Any:
+        """What each policy's cost is made of."""
+        figure = results.cost_breakdown(study.means(), self._first.weights)
+        return self.output.figure(figure, "fig_own_costs", "Mean cost of a day, by its parts.")
+
+    def changes(self, study: Study) -> Any:
+        """Each policy against the baseline, which stands at zero."""
+        baseline = study.policies[0]
+        table = summary(study).rename(columns=lambda name: name.removesuffix(" (%)"))
+        table = table.reindex(columns=["policy", "change", "low", "high"])
+        table.loc[table["policy"] == baseline, "change"] = 0.0
+        xlabel = label(
+            f"Change in mean cost from {baseline} (%), with paired 95% interval",
+            f"Cambio del costo medio respecto de {baseline} (%), con intervalo pareado del 95%",
+        )
+        figure = results.interval_plot(table, "policy", xlabel)
+        return self.output.figure(figure, "fig_own_changes", f"Each policy against {baseline}.")
+
+    def gantt(self, study: Study) -> Any:
+        """The busiest day, under the policy of least mean cost."""
+        means, day = study.means(), self._busiest
+        best = means["policy"].iloc[means["cost"].argmin()]
+        figure = results.gantt(self.shifts.instances[day], study.plans[day, best])
+        figure.axes[0].set_title(f"{day}, {best}")
+        return self.output.figure(figure, "fig_own_gantt", f"The busiest day under {best}.")
+
+    def shift_map(self, study: Study) -> Any:
+        """The busiest day on a time slider, under each policy."""
+        day = self._busiest
+        plans = {policy: study.plans[day, policy] for policy in study.policies}
+        shift = maps.shift_map(self.shifts.instances[day], plans, self.shifts.outlines)
+        return self.output.map(shift, "map_own_shift", f"The busiest day, {day}, as dispatched.")
+
+    def _table(self, frame: pd.DataFrame, name: str, caption: str) -> pd.DataFrame:
+        return self.output.table(frame, f"table_own_{name}", caption)
+
+
+def _caveat(shifts: Shifts, synthetic: bool) -> str:
+    log, matrix = shifts.log.path.name, shifts.setup.travel
+    calls = label(f"The calls are from {log}", f"Los llamados son de {log}")
+    if synthetic:
+        calls = label("The calls are synthetic", "Los llamados son sintéticos")
+    travel = label("estimated from distance", "estimados según la distancia")
+    if matrix is not None:
+        travel = label("from", "de") + f" {os.path.basename(matrix)}"
+    return label(
+        f"{calls}, the travel times are {travel}, and the dispatch is simulated.",
+        f"{calls}, los tiempos de viaje son {travel} y el despacho es simulado.",
+    )

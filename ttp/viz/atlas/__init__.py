@@ -1,0 +1,4 @@
+"""Maps.
+
+Private: only ``ttp.__all__`` and ``ttp.notebook`` are stable between releases.
+"""
