@@ -2,10 +2,15 @@
 
 One table says where each old module went. Importing an old name gives a stand-in module, which
 looks each attribute up in the new homes.
+
+An old ``Output`` also set the language of all that was drawn after it. That habit survives here
+alone: a function reached through an old name is handed the wording of the last old ``Output``.
 """
 
+import inspect
 import sys
 from collections.abc import Sequence
+from functools import partial, wraps
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -56,16 +61,61 @@ MOVED: dict[str, tuple[str, ...]] = {
 }
 
 
+_wording: dict[str, Any] = {}  # the keyword that an old ``Output`` implies, once there is one
+
+
+def _set_wording(labels: str = "en", note: str | None = None) -> None:
+    _wording["label"] = import_module("ttp.viz.wording").Wording(labels, note)
+
+
+def _label() -> Any:
+    return _wording.get("label") or import_module("ttp.viz.wording").ENGLISH
+
+
+def _worded_by(module: str, name: str, *arguments: Any, **keywords: Any) -> Any:
+    """Make an ``Output`` or a ``Report``, and keep its wording for what is drawn later."""
+    made = getattr(import_module(module), name)(*arguments, **keywords)
+    _wording["label"] = made.label
+    return made
+
+
+def _worded(thing: Any) -> Any:
+    """The thing itself, or if it takes a ``label``, a function that passes the current one."""
+    function = thing.__init__ if inspect.isclass(thing) else thing
+    if not inspect.isfunction(function) or "label" not in inspect.signature(function).parameters:
+        return thing
+
+    @wraps(thing, updated=())
+    def with_wording(*arguments: Any, **keywords: Any) -> Any:
+        return thing(*arguments, **_wording | keywords)
+
+    return with_wording
+
+
+# Names that have no new home, because they rested on that habit.
+_OLD_HABITS: dict[str, dict[str, Any]] = {
+    "ttp.study.compare": {"Report": partial(_worded_by, "ttp.report.own_data", "Report")},
+    "ttp.viz.output": {"Output": partial(_worded_by, "ttp.report.output", "Output")},
+    "ttp.viz.style": {
+        "set_wording": _set_wording,
+        "label": lambda english, spanish: _label()(english, spanish),
+        "caveat": lambda: _label().caveat,
+    },
+}
+
+
 class _StandIn(ModuleType):
     """An old module, whose names live elsewhere."""
 
     def __getattr__(self, name: str) -> Any:
+        if name in _OLD_HABITS.get(self.__name__, {}):
+            return _OLD_HABITS[self.__name__][name]
         if not name.startswith("__"):
             for home in MOVED[self.__name__.removeprefix("ttp.")]:
                 module = import_module(f"ttp.{home}")
                 # A package's own submodules are left to the table.
                 if hasattr(module, name) and not hasattr(module, "__path__"):
-                    return getattr(module, name)
+                    return _worded(getattr(module, name))
         raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
 
 

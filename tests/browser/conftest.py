@@ -4,7 +4,6 @@ from importlib.util import find_spec
 import pytest
 
 from tests.browser.offline import CHROMIUM, FLAGS, LEAFLET, Tab
-from ttp.viz.look import set_wording
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +25,6 @@ def browser():
 @pytest.fixture
 def tab(browser):
     """A page, which must end the test with no script error."""
-    set_wording()
     opened = Tab(browser)
     yield opened
     opened.page.close()

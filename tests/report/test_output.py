@@ -8,7 +8,7 @@ from tests.viz.samples import NAMES, spread, town
 from ttp import InputError
 from ttp.report.output import Output, write_gallery
 from ttp.viz.atlas.maps import demand_map, shift_map
-from ttp.viz.look import label, new_figure
+from ttp.viz.look import new_figure
 from ttp.viz.plots.results import gantt
 
 
@@ -92,8 +92,9 @@ def test_the_caveat_is_stamped_without_changing_the_figure(tmp_path):
 
 
 def test_the_language_follows_the_output(tmp_path):
-    Output(tmp_path, "es")
-    assert label("call", "llamado") == "llamado"
+    spanish, english = Output(tmp_path, "es"), Output(tmp_path)
+    assert spanish.label("call", "llamado") == "llamado"
+    assert english.label("call", "llamado") == "call"
     with pytest.raises(InputError, match="labels: unknown language 'fr'"):
         Output(tmp_path, "fr")
 

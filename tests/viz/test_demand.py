@@ -9,11 +9,7 @@ from ttp.viz import look as style
 from ttp.viz.plots import demand
 
 
-@pytest.fixture(autouse=True)
-def english():
-    style.set_wording("en")
-    yield
-    style.set_wording("en")
+from ttp.viz.wording import Wording
 
 
 def test_the_study_area_names_each_comuna_once():
@@ -33,9 +29,8 @@ def test_every_zone_has_a_number_that_no_other_hides():
 
 
 def test_the_bars_are_the_years_counts_and_speak_spanish():
-    style.set_wording("es")
     counts = synthetic.against_tables(synthetic.synthetic_year(Assumptions()))
-    weekdays = demand.year_against_tables(counts).axes[2]
+    weekdays = demand.year_against_tables(counts, label=Wording("es")).axes[2]
     assert [bar.get_height() for bar in weekdays.patches] == list(counts["weekday"]["synthetic"])
     assert list(weekdays.lines[0].get_ydata()) == list(counts["weekday"]["thesis"])
     assert " ".join(t.get_text() for t in weekdays.get_xticklabels()) == "lun mar mié jue vie"

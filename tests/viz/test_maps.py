@@ -14,7 +14,7 @@ from ttp.problem.instance import Zone
 from ttp.report.output import map_page
 from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
 from ttp.viz.atlas.outlines import areas, centres, zone_outlines
-from ttp.viz.look import set_wording
+from ttp.viz.wording import Wording
 
 
 def test_cells_hold_their_own_centres_and_do_not_overlap():
@@ -56,8 +56,7 @@ def test_the_comunas_hold_every_zone_of_santiago():
 
 
 def test_only_leaflet_is_fetched_and_the_words_can_be_spanish():
-    set_wording("es")
-    page = map_page(shift_map(town(), {"ttp-dcg": spread(town())}))
+    page = map_page(shift_map(town(), {"ttp-dcg": spread(town())}, label=Wording("es")))
     assert [url.rsplit("/")[-1] for url in re.findall(r'https?://[^"]*', page)] == [
         "leaflet.js",
         "leaflet.css",

@@ -10,7 +10,8 @@ from tests.viz.samples import NAMES, alone, spread, study, town
 from ttp import InputError, Plan
 from ttp.problem.cost import make_plan
 from ttp.problem.instance import Weights
-from ttp.viz.look import new_figure, policy_colour, set_wording
+from ttp.viz.look import new_figure, policy_colour
+from ttp.viz.wording import Wording
 from ttp.viz.plots.diagram import algorithm_diagram
 from ttp.viz.plots.results import (
     cost_against_cost,
@@ -134,8 +135,7 @@ def test_every_policy_has_a_colour_of_its_own():
 
 @pytest.mark.parametrize(("labels", "heading"), [("en", "Inputs"), ("es", "Entradas")])
 def test_the_words_of_the_diagram_fit_their_boxes(labels, heading):
-    set_wording(labels)
-    figure = algorithm_diagram()
+    figure = algorithm_diagram(label=Wording(labels))
     assert heading in drawn_text(figure)
     figure.draw_without_rendering()
     ax = figure.axes[0]

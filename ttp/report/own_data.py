@@ -14,8 +14,9 @@ from ttp.problem.errors import InputError, unknown
 from ttp.report.output import Output, write_gallery
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
-from ttp.viz.look import GREY, PALETTE, label, new_figure, set_wording
+from ttp.viz.look import GREY, PALETTE, new_figure
 from ttp.viz.plots import results
+from ttp.viz.wording import Wording
 
 BASELINE = "ttp-greedy"
 USUAL_POLICIES = (BASELINE, "ttp-dcg", "scttp-dcg", "reoptimise")
@@ -76,8 +77,11 @@ class Report:
         *,
         synthetic: bool = False,
     ) -> None:
-        set_wording(labels)
-        self.shifts, self.output = shifts, Output(out, labels, _caveat(shifts, synthetic))
+        self.shifts, self.output = (
+            shifts,
+            Output(out, labels, _caveat(shifts, synthetic, Wording(labels))),
+        )
+        self.label = self.output.label
         self._first = next(iter(shifts.instances.values()))
         self._busiest = max(shifts.instances, key=lambda day: len(shifts.instances[day].calls))
         self._check_folder()
@@ -138,12 +142,14 @@ class Report:
         span = pd.Timestamp(days["day"].iloc[-1]) - pd.Timestamp(days["day"].iloc[0])
         width = np.clip(300 / (span.days + 1), 1, 12)
         for rows, colour, name in (
-            (days[days["day"] < first], GREY, label("History", "Historia")),
-            (days[days["evaluated"]], PALETTE[0], label("Evaluated", "Evaluados")),
+            (days[days["day"] < first], GREY, self.label("History", "Historia")),
+            (days[days["evaluated"]], PALETTE[0], self.label("Evaluated", "Evaluados")),
         ):
             dates = pd.to_datetime(rows["day"])
             ax.vlines(dates, 0, rows["calls"], color=colour, linewidth=width, label=name)
-        ax.set(ylabel=label("Calls", "Llamados"), xlabel=label("Day", "Día"), ylim=(0, None))
+        ax.set(
+            ylabel=self.label("Calls", "Llamados"), xlabel=self.label("Day", "Día"), ylim=(0, None)
+        )
         figure.autofmt_xdate()
         figure.legend(loc="outside upper left", ncols=2)
         return self.output.figure(figure, "fig_own_days", "Calls by day: history and evaluation.")
@@ -157,10 +163,10 @@ class Report:
         names = pd.Index(zones["name"], name="origin")
         travel = pd.DataFrame(first.minutes, index=names, columns=list(names))
         self._table(travel, "travel", "Minutes from each row's zone to each column's.")
-        demand = maps.demand_map(first.zones, outlines)
+        demand = maps.demand_map(first.zones, outlines, label=self.label)
         self.output.map(demand, "map_own_demand", "Each zone's share of past calls.")
-        layers = {label("Idle points", "Puntos de espera"): first.idle_points}
-        points = maps.idle_points_map(first.zones, layers, outlines)
+        layers = {self.label("Idle points", "Puntos de espera"): first.idle_points}
+        points = maps.idle_points_map(first.zones, layers, outlines, label=self.label)
         return self.output.map(points, "map_own_idle_points", "Idle points over past demand.")
 
     def costs(self, study: Study) -> pd.DataFrame:
@@ -172,7 +178,7 @@ class Report:
 
     def breakdown(self, study: Study) -> Any:
         """What each policy's cost is made of."""
-        figure = results.cost_breakdown(study.means(), self._first.weights)
+        figure = results.cost_breakdown(study.means(), self._first.weights, label=self.label)
         return self.output.figure(figure, "fig_own_costs", "Mean cost of a day, by its parts.")
 
     def changes(self, study: Study) -> Any:
@@ -181,7 +187,7 @@ class Report:
         table = summary(study).rename(columns=lambda name: name.removesuffix(" (%)"))
         table = table.reindex(columns=["policy", "change", "low", "high"])
         table.loc[table["policy"] == baseline, "change"] = 0.0
-        xlabel = label(
+        xlabel = self.label(
             f"Change in mean cost from {baseline} (%), with paired 95% interval",
             f"Cambio del costo medio respecto de {baseline} (%), con intervalo pareado del 95%",
         )
@@ -192,7 +198,7 @@ class Report:
         """The busiest day, under the policy of least mean cost."""
         means, day = study.means(), self._busiest
         best = means["policy"].iloc[means["cost"].argmin()]
-        figure = results.gantt(self.shifts.instances[day], study.plans[day, best])
+        figure = results.gantt(self.shifts.instances[day], study.plans[day, best], label=self.label)
         figure.axes[0].set_title(f"{day}, {best}")
         return self.output.figure(figure, "fig_own_gantt", f"The busiest day under {best}.")
 
@@ -200,14 +206,16 @@ class Report:
         """The busiest day on a time slider, under each policy."""
         day = self._busiest
         plans = {policy: study.plans[day, policy] for policy in study.policies}
-        shift = maps.shift_map(self.shifts.instances[day], plans, self.shifts.outlines)
+        shift = maps.shift_map(
+            self.shifts.instances[day], plans, self.shifts.outlines, label=self.label
+        )
         return self.output.map(shift, "map_own_shift", f"The busiest day, {day}, as dispatched.")
 
     def _table(self, frame: pd.DataFrame, name: str, caption: str) -> pd.DataFrame:
         return self.output.table(frame, f"table_own_{name}", caption)
 
 
-def _caveat(shifts: Shifts, synthetic: bool) -> str:
+def _caveat(shifts: Shifts, synthetic: bool, label: Wording) -> str:
     log, matrix = shifts.log.path.name, shifts.setup.travel
     calls = label(f"The calls are from {log}", f"Los llamados son de {log}")
     if synthetic:

@@ -20,8 +20,9 @@ from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.report.output import framed, map_page
 from ttp.viz.atlas.maps import routes_map, shift_map
-from ttp.viz.look import caveat, encode, label, new_figure
+from ttp.viz.look import encode, new_figure
 from ttp.viz.plots.results import cost_breakdown, gantt
+from ttp.viz.wording import ENGLISH, Wording
 
 STATIC = "static plan"
 
@@ -49,19 +50,21 @@ def draw(
     shift: str = "am",
     policy: str = STATIC,
     beside: str | None = None,
+    *,
+    label: Wording = ENGLISH,
     **changes: Any,
 ) -> HTML:
     """The cost, map and Gantt chart of one policy, or of two. ``changes`` are to assumptions."""
     assumptions = assumptions.replace(**changes)
     names = dict.fromkeys([policy, beside or policy])
     runs = {name: _remembered(POLICIES.get(name), assumptions, day, shift, name) for name in names}
-    cards = [_card(name, *runs[name], narrow=len(runs) > 1) for name in runs]
+    cards = [_card(name, *runs[name], narrow=len(runs) > 1, label=label) for name in runs]
     totals = [
-        dict(plan) | {"policy": _shown(name), "deferred": len(plan.deferred)}
+        dict(plan) | {"policy": _shown(name, label), "deferred": len(plan.deferred)}
         for name, (_, plan) in runs.items()
     ]
-    costs = cost_breakdown(pd.DataFrame(totals), runs[policy][0].weights)
-    note = caveat()
+    costs = cost_breakdown(pd.DataFrame(totals), runs[policy][0].weights, label=label)
+    note = label.caveat
     if STATIC in runs and len(runs) > 1:
         note += label(
             " The static plan leaves out the later calls, so the two costs are not comparable.",
@@ -77,9 +80,10 @@ def draw(
 class Playground(widgets.VBox):
     """The ``controls``, named for the arguments of ``draw``, above the ``picture`` they redraw."""
 
-    def __init__(self, assumptions: Assumptions) -> None:
+    def __init__(self, assumptions: Assumptions, *, label: Wording = ENGLISH) -> None:
+        self.label = label
         self.assumptions = assumptions
-        self.controls = _controls(assumptions)
+        self.controls = _controls(assumptions, label)
         self.status, self.picture = widgets.HTML(), widgets.HTML()
         panel = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
         super().__init__([panel, self.status, self.picture])
@@ -89,10 +93,10 @@ class Playground(widgets.VBox):
 
     def redraw(self, _change: object = None) -> None:
         """Draw what the controls now say, or else say what went wrong."""
-        self.status.value = label("Routing…", "Ruteando…")
+        self.status.value = self.label("Routing…", "Ruteando…")
         values = {name: control.value for name, control in self.controls.items()}
         try:
-            self.picture.value = draw(self.assumptions, **values).data
+            self.picture.value = draw(self.assumptions, label=self.label, **values).data
             self.status.value = "&nbsp;"
         except Exception as error:  # ipywidgets would send it to a log that nobody reads
             cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
@@ -102,7 +106,7 @@ class Playground(widgets.VBox):
             )
 
 
-def _controls(a: Assumptions) -> dict[str, Any]:
+def _controls(a: Assumptions, label: Wording) -> dict[str, Any]:
     look = {"style": {"description_width": "8.5em"}, "layout": {"width": "23em"}}
 
     def slider(name: str, value: float, low: float, high: float) -> Any:
@@ -115,7 +119,9 @@ def _controls(a: Assumptions) -> dict[str, Any]:
     def menu(name: str, options: list[tuple[str, str | None]]) -> Any:
         return widgets.Dropdown(options=options, description=name, **look)
 
-    policies: list[tuple[str, str | None]] = [(_shown(name), name) for name in (STATIC, *POLICIES)]
+    policies: list[tuple[str, str | None]] = [
+        (_shown(name, label), name) for name in (STATIC, *POLICIES)
+    ]
     first = shifts.instance(a.replace(fleet_factor=1.0), 0, "am")
     halves = [(label("morning", "mañana"), "am"), (label("afternoon", "tarde"), "pm")]
     return {
@@ -131,21 +137,26 @@ def _controls(a: Assumptions) -> dict[str, Any]:
     }
 
 
-def _shown(policy: str) -> str:
+def _shown(policy: str, label: Wording) -> str:
     return label(STATIC, "plan estático") if policy == STATIC else policy
 
 
-def _card(policy: str, instance: Instance, plan: Plan, narrow: bool) -> str:
-    m = routes_map(instance, plan) if policy == STATIC else shift_map(instance, {policy: plan})
+def _card(policy: str, instance: Instance, plan: Plan, narrow: bool, label: Wording) -> str:
+    m = (
+        routes_map(instance, plan, label=label)
+        if policy == STATIC
+        else shift_map(instance, {policy: plan}, label=label)
+    )
     figure, ax = new_figure(size=(5.6 if narrow else 9, 1.4 + 0.19 * len(instance.technicians)))
-    gantt(instance, plan, ax)
+    gantt(instance, plan, ax, label=label)
     calls, fleet, points = len(instance.calls), len(instance.technicians), len(instance.idle_points)
     facts = label(
         f"{calls} calls, {fleet} technicians, {points} idle points",
         f"{calls} llamados, {fleet} técnicos, {points} puntos de espera",
     )
+    name = html.escape(_shown(policy, label))
     return (
-        f"<div style='flex: 1; min-width: 0'><p><b>{html.escape(_shown(policy))}</b><br>{facts}</p>"
+        f"<div style='flex: 1; min-width: 0'><p><b>{name}</b><br>{facts}</p>"
         f"{framed(map_page(m), policy, height=620)}{_picture(figure, 'Gantt')}</div>"
     )
 

@@ -1,15 +1,12 @@
-"""What every figure and map shares: language, caveat, colours and the look of the axes."""
+"""What every figure and map shares: colours and the look of the axes."""
 
 import io
 import zlib
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-
-from ttp.problem.errors import InputError, unknown
 
 # Okabe and Ito's palette, with Paul Tol's indigo in place of a yellow that is faint on white.
 PALETTE = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#332288", "#000000"]
@@ -48,42 +45,11 @@ _LOOK: Any = {
 }
 
 
-@dataclass
-class _Wording:
-    language: str = "en"
-    note: str | None = None
-
-
-_wording = _Wording()
-
-
 class _Figure(Figure):
     """A figure that shows in Jupyter although pyplot has never heard of it."""
 
     def _repr_png_(self) -> bytes:
         return encode(self, "png", dpi=100)
-
-
-def set_wording(labels: str = "en", note: str | None = None) -> None:
-    """Choose the language of all that is drawn from now on, and a caveat other than ours."""
-    if labels not in ("en", "es"):
-        raise InputError(f"labels: {unknown('language', labels, ['en', 'es'])}")
-    _wording.language, _wording.note = labels, note
-
-
-def label(english: str, spanish: str) -> str:
-    """The one of two wordings that is in the chosen language."""
-    return spanish if _wording.language == "es" else english
-
-
-def caveat() -> str:
-    """What a reader must know before trusting a result."""
-    if _wording.note is not None:
-        return _wording.note
-    return label(
-        "The calls are synthetic and the travel times are estimated.",
-        "Los llamados son sintéticos y los tiempos de viaje son estimados.",
-    )
 
 
 def plain(text: object) -> str:

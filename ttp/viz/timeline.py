@@ -3,7 +3,6 @@
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan, Route
-from ttp.viz.look import label
 
 COLOURS = {
     "lateness": "#b2182b",
@@ -14,28 +13,6 @@ COLOURS = {
     "idle trip": "#44aa99",
     "done": "#c8c8c8",
 }
-
-_SPANISH = {
-    "call": "llamado",
-    "calls": "llamados",
-    "deferred": "postergado",
-    "idle point": "punto de espera",
-    "idle points": "puntos de espera",
-    "idle trip": "viaje a punto de espera",
-    "lateness": "atraso",
-    "service": "servicio",
-    "technician": "técnico",
-    "technicians": "técnicos",
-    "travel": "viaje",
-    "trips": "viajes",
-    "waiting": "espera",
-    "zones": "zonas",
-}
-
-
-def word(english: str) -> str:
-    """One of the field's words, capitalised, in the chosen language."""
-    return label(english, _SPANISH[english]).capitalize()
 
 
 def timed_routes(instance: Instance, plan: Plan) -> list[Route]:

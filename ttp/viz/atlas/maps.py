@@ -18,8 +18,9 @@ from ttp.problem.instance import Call, Instance, Zone
 from ttp.problem.plan import Plan, Route, Stop
 from ttp.viz.atlas.outlines import km_per_degree
 from ttp.viz.atlas.scene import Scene, State
-from ttp.viz.look import GREY, INK, PALETTE, clock, label
-from ttp.viz.timeline import COLOURS, timed_routes, word
+from ttp.viz.look import GREY, INK, PALETTE, clock
+from ttp.viz.timeline import COLOURS, timed_routes
+from ttp.viz.wording import ENGLISH, Wording
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -28,12 +29,14 @@ _GROUND = "#f1efe9"
 _UNCOVERED = "#f6c48f"
 
 
-def demand_map(zones: Sequence[Zone], outlines: "GeoDataFrame | None" = None) -> folium.Map:
+def demand_map(
+    zones: Sequence[Zone], outlines: "GeoDataFrame | None" = None, *, label: Wording = ENGLISH
+) -> folium.Map:
     """Each zone's share of the calls."""
-    scene = Scene(label("Demand by zone", "Demanda por zona"), zones, outlines)
-    _shade_demand(scene, "Blues")
+    scene = Scene(label("Demand by zone", "Demanda por zona"), zones, outlines, label)
+    _shade_demand(scene, "Blues", label)
     for zone, centre in zip(zones, scene.centres, strict=True):
-        tip = f"{zone.name}\n{_share(zone.demand)}"
+        tip = f"{zone.name}\n{_share(zone.demand, label)}"
         scene.mark(label("Centres", "Centros"), "dot", centre, [(None, INK, tip)], size=7)
     scene.key("dot", INK, label("Zone centre", "Centro de zona"))
     return scene.to_map()
@@ -43,10 +46,12 @@ def idle_points_map(
     zones: Sequence[Zone],
     layers: Mapping[str, Sequence[str]],
     outlines: "GeoDataFrame | None" = None,
+    *,
+    label: Wording = ENGLISH,
 ) -> folium.Map:
     """Sets of idle points over the demand, as rings of different sizes so that all show at once."""
-    scene = Scene(word("idle points"), zones, outlines)
-    _shade_demand(scene, "Greys")
+    scene = Scene(label.word("idle points"), zones, outlines, label)
+    _shade_demand(scene, "Greys", label)
     index = {zone.name: z for z, zone in enumerate(zones)}
     # Largest first, so that the small rings lie on top and can be pointed at.
     for rank, (name, colour) in enumerate(zip(layers, cycle(PALETTE))):
@@ -61,76 +66,94 @@ def idle_points_map(
 
 
 def routes_map(
-    instance: Instance, plan: Plan, outlines: "GeoDataFrame | None" = None
+    instance: Instance,
+    plan: Plan,
+    outlines: "GeoDataFrame | None" = None,
+    *,
+    label: Wording = ENGLISH,
 ) -> folium.Map:
     """A plan's routes, as straight lines from stop to stop."""
-    scene = Scene(label("Routes", "Rutas"), instance.zones, outlines)
-    scene.view("", _summary(plan))
-    _ground(scene)
+    scene = Scene(label("Routes", "Rutas"), instance.zones, outlines, label)
+    scene.view("", _summary(plan, label))
+    _ground(scene, label)
     places, routes = _Places(instance, scene), timed_routes(instance, plan)
     for route, colour in zip(routes, cycle(PALETTE)):
         path = places.path(route)
-        who = f"{word('technician')} {route.technician}"
+        who = f"{label.word('technician')} {route.technician}"
         for stop, here, there in zip(route.stops, path, path[1:], strict=False):
             trip = f"{who}\n{clock(stop.depart)}–{clock(stop.arrive)} → {stop.zone}"
             shape = "line" if stop.call else "dashes"
-            scene.mark(word("trips"), shape, [here, there], [(None, colour, trip)], size=2.5)
+            scene.mark(label.word("trips"), shape, [here, there], [(None, colour, trip)], size=2.5)
             if stop.call:
-                tip = f"{word('call')} {stop.call}\n{stop.zone}\n{_visit(route, stop)}"
-                scene.mark(word("calls"), "dot", there, [(None, colour, tip)], size=11)
+                tip = f"{label.word('call')} {stop.call}\n{stop.zone}\n{_visit(route, stop, label)}"
+                scene.mark(label.word("calls"), "dot", there, [(None, colour, tip)], size=11)
             else:
-                tip = f"{word('idle point')}: {stop.zone}\n{who}"
-                scene.mark(word("idle points"), "ring", there, [(None, colour, tip)], size=15)
-        scene.mark(word("technicians"), "square", path[0], [(None, colour, who)], size=11)
+                tip = f"{label.word('idle point')}: {stop.zone}\n{who}"
+                scene.mark(label.word("idle points"), "ring", there, [(None, colour, tip)], size=15)
+        scene.mark(label.word("technicians"), "square", path[0], [(None, colour, who)], size=11)
     zone_of = {call.id: call.zone for call in instance.calls}
     for left in plan.deferred:
-        tip = f"{word('call')} {left.call}\n{zone_of[left.call]}\n{word('deferred')}"
-        scene.mark(word("deferred"), "dot", places.calls[left.call], [(None, GREY, tip)], size=11)
+        tip = f"{label.word('call')} {left.call}\n{zone_of[left.call]}\n{label.word('deferred')}"
+        scene.mark(
+            label.word("deferred"), "dot", places.calls[left.call], [(None, GREY, tip)], size=11
+        )
     scene.key("title", "", label("Coloured by technician:", "Color según el técnico:"))
     scene.key("square", INK, label("Start", "Inicio"))
-    scene.key("dot", INK, word("call"))
-    scene.key("line", INK, word("travel"))
+    scene.key("dot", INK, label.word("call"))
+    scene.key("line", INK, label.word("travel"))
     if any(stop.idle for route in routes for stop in route.stops):
-        scene.key("dashes", INK, word("idle trip"))
-        scene.key("ring", INK, word("idle point"))
+        scene.key("dashes", INK, label.word("idle trip"))
+        scene.key("ring", INK, label.word("idle point"))
     if plan.deferred:
-        scene.key("dot", GREY, word("deferred"))
+        scene.key("dot", GREY, label.word("deferred"))
     return scene.to_map()
 
 
 def shift_map(
-    instance: Instance, plans: Mapping[str, Plan], outlines: "GeoDataFrame | None" = None
+    instance: Instance,
+    plans: Mapping[str, Plan],
+    outlines: "GeoDataFrame | None" = None,
+    *,
+    label: Wording = ENGLISH,
 ) -> folium.Map:
     """A shift on a time slider. The reader switches between policies at any moment of it."""
     if not plans:
         raise InputError("plans: a map of a shift needs at least one")
-    scene = Scene(label("A shift, as dispatched", "Despacho de un turno"), instance.zones, outlines)
-    _ground(scene)
+    scene = Scene(
+        label("A shift, as dispatched", "Despacho de un turno"), instance.zones, outlines, label
+    )
+    _ground(scene, label)
     places = _Places(instance, scene)
     last = max([instance.start, *(call.time for call in instance.calls)])
     for policy, plan in plans.items():
-        view = scene.view(policy, f"{policy}: {_summary(plan)}")
+        view = scene.view(policy, f"{policy}: {_summary(plan, label)}")
         routes = timed_routes(instance, plan)
         visits = {stop.call: (route, stop) for route in routes for stop in route.stops}
         for call in instance.calls:
-            states = _call_states(instance, call, visits.get(call.id))
-            scene.mark(word("calls"), "dot", places.calls[call.id], states, size=15, view=view)
+            states = _call_states(instance, call, visits.get(call.id), label)
+            scene.mark(
+                label.word("calls"), "dot", places.calls[call.id], states, size=15, view=view
+            )
         for route in routes:
-            _move_technician(scene, view, route, places.path(route), instance.start)
+            _move_technician(scene, view, route, places.path(route), instance.start, label)
             last = max([last, *(stop.finish or stop.arrive for stop in route.stops)])
-    scene.key("title", "", f"{word('call')}:")
+    scene.key("title", "", f"{label.word('call')}:")
     for state in ("waiting", "lateness", "service", "done"):
-        scene.key("dot", COLOURS[state], _call_word(state))
-    scene.key("square", INK, word("technician"))
-    scene.key("line", INK, word("travel"))
-    scene.key("dashes", INK, word("idle trip"))
+        scene.key("dot", COLOURS[state], _call_word(state, label))
+    scene.key("square", INK, label.word("technician"))
+    scene.key("line", INK, label.word("travel"))
+    scene.key("dashes", INK, label.word("idle trip"))
     # A minute more than the shift, so that the last step shows every call done.
     scene.slider(instance.start, 1, math.ceil(last - instance.start) + 1, seconds=30)
     return scene.to_map()
 
 
 def coverage_map(
-    instance: Instance, layers: Mapping[str, np.ndarray], outlines: "GeoDataFrame | None" = None
+    instance: Instance,
+    layers: Mapping[str, np.ndarray],
+    outlines: "GeoDataFrame | None" = None,
+    *,
+    label: Wording = ENGLISH,
 ) -> folium.Map:
     """Technicians covering each zone, block by block. An outline shows the mean of its zones."""
     times = moments(instance)
@@ -143,7 +166,9 @@ def coverage_map(
                 f"coverage {name!r}: needs a number for each of {len(instance.zones)} zones × "
                 f"{len(times)} blocks, got an array of shape {count.shape}"
             )
-    scene = Scene(label("Coverage over time", "Cobertura en el tiempo"), instance.zones, outlines)
+    scene = Scene(
+        label("Coverage over time", "Cobertura en el tiempo"), instance.zones, outlines, label
+    )
     scene.key("title", "", label("Technicians in reach:", "Técnicos al alcance:"))
     scene.key("area", _UNCOVERED, "0")
     most = max(1, *(count.max() for count in counts.values()))
@@ -158,7 +183,7 @@ def coverage_map(
                 tip = f"{area.name}\n{mean:.3g} {label('in reach', 'al alcance')}"
                 if not states or states[-1][1:] != (colour, tip):
                     states.append((float(time), colour, tip))
-            scene.mark(word("zones"), "area", a, states, view=view)
+            scene.mark(label.word("zones"), "area", a, states, view=view)
     scene.slider(instance.start, instance.time_space.block, len(times) - 1, seconds=len(times))
     return scene.to_map()
 
@@ -194,12 +219,12 @@ class _Places:
         return self._centres[zone] + offset * self._step
 
 
-def _ground(scene: Scene) -> None:
+def _ground(scene: Scene, label: Wording) -> None:
     for a, area in enumerate(scene.areas):
-        scene.mark(word("zones"), "area", a, [(None, _GROUND, area.name)])
+        scene.mark(label.word("zones"), "area", a, [(None, _GROUND, area.name)])
 
 
-def _shade_demand(scene: Scene, ramp: str) -> None:
+def _shade_demand(scene: Scene, ramp: str, label: Wording) -> None:
     shares = [sum(scene.zones[z].demand for z in area.zones) for area in scene.areas]
     scene.key("title", "", label("Share of calls (%):", "Parte de los llamados (%):"))
     # A few zones make most calls, so each class is about twice the one before.
@@ -207,8 +232,12 @@ def _shade_demand(scene: Scene, ramp: str) -> None:
     edges = series[: np.searchsorted(series, max(shares)) + 1][-5:]
     colours = _classes(scene, edges, ramp)
     for a, (area, share) in enumerate(zip(scene.areas, shares, strict=True)):
-        state = (None, colours[np.searchsorted(edges, share)], f"{area.name}\n{_share(share)}")
-        scene.mark(word("zones"), "area", a, [state])
+        state = (
+            None,
+            colours[np.searchsorted(edges, share)],
+            f"{area.name}\n{_share(share, label)}",
+        )
+        scene.mark(label.word("zones"), "area", a, [state])
 
 
 def _classes(scene: Scene, edges: Sequence[float], ramp: str, whole: bool = False) -> list[str]:
@@ -221,25 +250,25 @@ def _classes(scene: Scene, edges: Sequence[float], ramp: str, whole: bool = Fals
     return colours
 
 
-def _share(percent: float) -> str:
+def _share(percent: float, label: Wording) -> str:
     return f"{percent:.2f}% {label('of calls', 'de los llamados')}"
 
 
-def _summary(plan: Plan) -> str:
+def _summary(plan: Plan, label: Wording) -> str:
     minutes = [
-        f"{word(p).lower()} {getattr(plan, p):.0f}" for p in ("lateness", "waiting", "travel")
+        f"{label.word(p).lower()} {getattr(plan, p):.0f}" for p in ("lateness", "waiting", "travel")
     ]
-    deferred = f", {word('deferred').lower()}: {len(plan.deferred)}" if plan.deferred else ""
+    deferred = f", {label.word('deferred').lower()}: {len(plan.deferred)}" if plan.deferred else ""
     return f"{label('cost', 'costo')} {plan.cost:.1f} ({', '.join(minutes)} min{deferred})"
 
 
-def _visit(route: Route, stop: Stop) -> str:
+def _visit(route: Route, stop: Stop, label: Wording) -> str:
     hours = f"{clock(stop.arrive)}–{clock(stop.finish or stop.arrive)}"
-    late = f"\n{word('lateness')}: {stop.lateness:.0f} min" if stop.lateness else ""
-    return f"{word('technician')} {route.technician}, {hours}{late}"
+    late = f"\n{label.word('lateness')}: {stop.lateness:.0f} min" if stop.lateness else ""
+    return f"{label.word('technician')} {route.technician}, {hours}{late}"
 
 
-def _call_word(state: str) -> str:
+def _call_word(state: str, label: Wording) -> str:
     return {
         "waiting": label("Waiting", "En espera"),
         "lateness": label("Overdue", "Atrasado"),
@@ -248,21 +277,23 @@ def _call_word(state: str) -> str:
     }[state]
 
 
-def _call_states(instance: Instance, call: Call, visit: tuple[Route, Stop] | None) -> list[State]:
+def _call_states(
+    instance: Instance, call: Call, visit: tuple[Route, Stop] | None, label: Wording
+) -> list[State]:
     changes = [(instance.known(call), "waiting")]
     if instance.due(call) < (visit[1].arrive if visit else math.inf):
         changes.append((instance.due(call), "lateness"))
     if visit:
         changes += [(visit[1].arrive, "service"), (visit[1].arrive + call.service, "done")]
-    outcome = _visit(*visit) if visit else word("deferred")
-    tip = f"{word('call')} {call.id}\n{call.zone}\n{outcome}"
+    outcome = _visit(*visit, label) if visit else label.word("deferred")
+    tip = f"{label.word('call')} {call.id}\n{call.zone}\n{outcome}"
     return [(time, COLOURS[state], tip) for time, state in changes]
 
 
 def _move_technician(
-    scene: Scene, view: int, route: Route, path: list[np.ndarray], start: float
+    scene: Scene, view: int, route: Route, path: list[np.ndarray], start: float, label: Wording
 ) -> None:
-    who = f"{word('technician')} {route.technician}"
+    who = f"{label.word('technician')} {route.technician}"
     times, spots = [start], [path[0]]
     for stop, here, there in zip(route.stops, path, path[1:], strict=False):
         reached = stop.depart + (stop.travel or 0.0)
@@ -270,6 +301,6 @@ def _move_technician(
         spots += [here, there]
         states: list[State] = [(times[-2], INK, f"{who} → {stop.zone}"), (times[-1], None, "")]
         shape = "line" if stop.call else "dashes"
-        scene.mark(word("trips"), shape, [here, there], states, size=2, view=view)
+        scene.mark(label.word("trips"), shape, [here, there], states, size=2, view=view)
     always = [(None, INK, who)]
-    scene.mark(word("technicians"), "square", spots, always, size=9, view=view, times=times)
+    scene.mark(label.word("technicians"), "square", spots, always, size=9, view=view, times=times)

@@ -16,7 +16,7 @@ from folium.template import Template
 
 from ttp.problem.instance import Zone
 from ttp.viz.atlas.outlines import areas, centres
-from ttp.viz.look import caveat, label
+from ttp.viz.wording import Wording
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -29,9 +29,10 @@ class Scene:
     """Zones, and marks over them. The reader ticks ``layer``s and picks one ``view``."""
 
     def __init__(
-        self, title: str, zones: Sequence[Zone], outlines: "gpd.GeoDataFrame | None"
+        self, title: str, zones: Sequence[Zone], outlines: "gpd.GeoDataFrame | None", label: Wording
     ) -> None:
         self.zones, self.centres, self.areas = zones, centres(zones), areas(zones, outlines)
+        self.label = label
         self._layers: dict[str, list[dict[str, Any]]] = {}
         approximate = label(
             "Zone outlines are approximate: the ground nearest to each centre.",
@@ -40,7 +41,7 @@ class Scene:
         busiest = sorted(self.areas, key=lambda area: -sum(zones[z].demand for z in area.zones))
         self._data: dict[str, Any] = {
             "title": title,
-            "note": f"{caveat()} {approximate if outlines is None else ''}".strip(),
+            "note": f"{label.caveat} {approximate if outlines is None else ''}".strip(),
             "areas": [_rings(area.shape) for area in self.areas],
             "names": [(area.name, *_name_place(area.shape)) for area in busiest],
             "namesLayer": label("Names", "Nombres"),
@@ -70,6 +71,7 @@ class Scene:
 
     def slider(self, first: float, step: float, steps: int, seconds: float) -> None:
         """Add a clock that plays from minute ``first`` through ``steps`` steps in ``seconds``."""
+        label = self.label
         words = [label("Play", "Reproducir"), label("Pause", "Pausa"), label("Time", "Hora")]
         self._data["clock"] = {
             "first": first,
@@ -83,7 +85,7 @@ class Scene:
         """The finished map. For streets beneath it, add ``folium.TileLayer()``."""
         m = folium.Map(tiles=None, zoom_snap=0.1, font_size="12px")
         m.default_js, m.default_css, m.glyphicons_css = m.default_js[:1], m.default_css[:1], ""
-        m.add_child(_Drawing(self._data | {"layers": list(self._layers.items())}))
+        m.add_child(_Drawing(self._data | {"layers": list(self._layers.items())}, self.label))
         return m
 
 
@@ -97,7 +99,7 @@ class _Drawing(folium.MacroElement):
         {% endmacro %}
     """)
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: dict[str, Any], label: Wording) -> None:
         super().__init__()
         self.css = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
         self.js = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")

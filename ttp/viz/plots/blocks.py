@@ -9,16 +9,17 @@ from matplotlib.ticker import MaxNLocator
 from ttp.problem.coverage import demand, moments
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
-from ttp.viz.look import INK, PALETTE, clock, label, new_figure, plain
+from ttp.viz.look import INK, PALETTE, clock, new_figure, plain
 from ttp.viz.plots.results import gantt
+from ttp.viz.wording import ENGLISH, Wording
 
 
 def room_for_improvement(
-    instance: Instance, plan: Plan, covered: Mapping[str, np.ndarray]
+    instance: Instance, plan: Plan, covered: Mapping[str, np.ndarray], *, label: Wording = ENGLISH
 ) -> Figure:
     """Figure 6.1: a plan's routes over time, above the share of demand covered in each block."""
     figure, (above, below) = new_figure(2, 1, size=(9, 7.5), sharex=True, height_ratios=(2.6, 1))
-    gantt(instance, plan, above)
+    gantt(instance, plan, above, label=label)
     for moment in moments(instance):
         above.axvline(moment, color=INK, linewidth=0.9, linestyle=":", zorder=0.8)
     for (name, share), colour in zip(covered.items(), PALETTE, strict=False):
@@ -30,7 +31,9 @@ def room_for_improvement(
     return figure
 
 
-def coverage_heat_map(instance: Instance, layers: Mapping[str, np.ndarray]) -> Figure:
+def coverage_heat_map(
+    instance: Instance, layers: Mapping[str, np.ndarray], *, label: Wording = ENGLISH
+) -> Figure:
     """Technicians covering each zone, busiest first, in each block; a panel for each plan."""
     figure, axes = new_figure(1, len(layers), size=(10, 9.5), sharey=True, squeeze=False)
     order = np.argsort(-demand(instance), kind="stable")

@@ -14,7 +14,8 @@ from scipy.spatial import KDTree
 
 from ttp.problem.instance import Zone
 from ttp.viz.atlas.outlines import centres, km_per_degree, zone_outlines
-from ttp.viz.look import GREY, INK, PALETTE, label, new_figure, plain
+from ttp.viz.look import GREY, INK, PALETTE, new_figure, plain
+from ttp.viz.wording import ENGLISH, Wording
 
 # Light enough throughout for dark text to be read on it.
 _BLUES = ListedColormap(np.linspace((0.96, 0.98, 1.0), (0.25, 0.58, 0.82), 256))
@@ -25,7 +26,7 @@ _SPANISH = {
 }  # fmt: skip
 
 
-def method_name(method: str) -> str:
+def method_name(method: str, *, label: Wording = ENGLISH) -> str:
     """A way of choosing idle points, in words."""
     return {
         "mip": label("MIP (3.1)–(3.4)", "MIP (3.1)–(3.4)"),
@@ -35,13 +36,19 @@ def method_name(method: str) -> str:
     }[method]
 
 
-def study_area(zones: Sequence[Zone], comunas: Sequence[str], inhabitants: pd.Series) -> Figure:
+def study_area(
+    zones: Sequence[Zone],
+    comunas: Sequence[str],
+    inhabitants: pd.Series,
+    *,
+    label: Wording = ENGLISH,
+) -> Figure:
     """Figure 4.1: the comunas, each made of its zones' cells and shaded by its inhabitants."""
     figure, ax = new_figure(size=(9, 8.8))
     cells, _ = _in_km(zones)
     joined = cells.assign(comuna=list(comunas)).dissolve("comuna", grid_size=1e-4)
     title = label("Inhabitants (thousands)", "Habitantes (miles)")
-    _shade(ax, joined, inhabitants[joined.index] / 1000, title)
+    _shade(ax, joined, inhabitants[joined.index] / 1000, title, label)
     for name, shape in joined.geometry.items():
         middle = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
         words = plain(name).replace(" ", "\n")
@@ -55,12 +62,12 @@ def study_area(zones: Sequence[Zone], comunas: Sequence[str], inhabitants: pd.Se
     return figure
 
 
-def zone_nodes(zones: Sequence[Zone]) -> Figure:
+def zone_nodes(zones: Sequence[Zone], *, label: Wording = ENGLISH) -> Figure:
     """Figure 4.2: the numbered centre of each zone, with the most crowded part enlarged."""
     figure, (ax, key) = new_figure(1, 2, size=(10, 8.6), width_ratios=(3.8, 1))
     cells, points = _in_km(zones)
     demand = [zone.demand for zone in zones]
-    _shade(ax, cells, demand, label("Share of the calls (%)", "Llamados (% del total)"))
+    _shade(ax, cells, demand, label("Share of the calls (%)", "Llamados (% del total)"), label)
     tree = KDTree(points)
     crowd = max(tree.query_ball_point(points, 1.7), key=len)
     low, high = points[crowd].min(axis=0) - 0.5, points[crowd].max(axis=0) + 0.5
@@ -87,7 +94,7 @@ def zone_nodes(zones: Sequence[Zone]) -> Figure:
     return figure
 
 
-def year_against_tables(counts: Mapping[str, pd.DataFrame]) -> Figure:
+def year_against_tables(counts: Mapping[str, pd.DataFrame], *, label: Wording = ENGLISH) -> Figure:
     """The synthetic year's counts as bars, and the thesis's as marks on them."""
     figure, axes = new_figure(3, 2, size=(10.5, 9))
     titles = {
@@ -120,7 +127,9 @@ def year_against_tables(counts: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
-def distance_against_k(mean: pd.DataFrame, rms: pd.DataFrame) -> Figure:
+def distance_against_k(
+    mean: pd.DataFrame, rms: pd.DataFrame, *, label: Wording = ENGLISH
+) -> Figure:
     """Two measures of a call's distance to its centre. Rows are k, and columns are methods."""
     figure, axes = new_figure(1, 2, size=(9.5, 4), sharey=True)
     titles = (
@@ -129,7 +138,7 @@ def distance_against_k(mean: pd.DataFrame, rms: pd.DataFrame) -> Figure:
     )
     for ax, frame, title in zip(axes, (mean, rms), titles, strict=True):
         for method, colour, line in zip(frame, PALETTE, ("o-", "s--", "^:"), strict=False):
-            ax.plot(frame[method], line, color=colour, ms=4, label=method_name(method))
+            ax.plot(frame[method], line, color=colour, ms=4, label=method_name(method, label=label))
         ax.set(title=title, xlabel=label("Centres, k", "Centros, k"))
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes[0].set_ylabel(label("To the nearest centre (km)", "Al centro más cercano (km)"))
@@ -138,7 +147,9 @@ def distance_against_k(mean: pd.DataFrame, rms: pd.DataFrame) -> Figure:
     return figure
 
 
-def assignments(points: np.ndarray, panels: Mapping[str, np.ndarray]) -> Figure:
+def assignments(
+    points: np.ndarray, panels: Mapping[str, np.ndarray], *, label: Wording = ENGLISH
+) -> Figure:
     """Calls, oldest first, each joined to its centre. A panel gives each call's centre."""
     size = (3.4 * len(panels), 5)
     figure, axes = new_figure(1, len(panels), size=size, sharex=True, sharey=True, squeeze=False)
@@ -165,7 +176,9 @@ def _in_km(zones: Sequence[Zone]) -> tuple[gpd.GeoDataFrame, np.ndarray]:
     return gpd.GeoDataFrame(geometry=shapes), (degrees - middle) * scale
 
 
-def _shade(ax: Axes, areas: gpd.GeoDataFrame, values: Sequence[float], title: str) -> None:
+def _shade(
+    ax: Axes, areas: gpd.GeoDataFrame, values: Sequence[float], title: str, label: Wording
+) -> None:
     areas.plot(
         np.array(values),
         ax=ax,

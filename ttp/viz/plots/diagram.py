@@ -7,14 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
-from ttp.viz.look import INK, label, new_figure
+from ttp.viz.look import INK, new_figure
+from ttp.viz.wording import ENGLISH, Wording
 
 # The centre, width and colour of the columns of inputs, processes and outputs.
 _COLUMNS = ((1.25, 2.2, "#fdebc8"), (4.5, 3.1, "#cfe4f3"), (7.65, 2.0, "#cdeee3"))
 _HEIGHT, _PITCH = 0.72, 1.12
 
 
-def algorithm_diagram() -> Figure:
+def algorithm_diagram(*, label: Wording = ENGLISH) -> Figure:
     """The proposed algorithm: each process, what it takes and what it gives."""
     figure, ax = new_figure(size=(8.6, 6))
     ax.set(xlim=(0, 9.35), ylim=(4 * _PITCH + 0.5, -0.85))
@@ -22,7 +23,7 @@ def algorithm_diagram() -> Figure:
     headings = label("Inputs|Processes|Outputs", "Entradas|Procesos|Salidas").split("|")
     for (x, _, _), heading in zip(_COLUMNS, headings, strict=True):
         ax.text(x, -0.6, heading, ha="center", weight="bold")
-    steps = _steps()
+    steps = _steps(label)
     for row, texts in enumerate(steps):
         y = row * _PITCH
         boxes = [(*column, text) for column, text in zip(_COLUMNS, texts, strict=True) if text]
@@ -45,7 +46,7 @@ def algorithm_diagram() -> Figure:
     return figure
 
 
-def _steps() -> list[tuple[str, str, str]]:
+def _steps(label: Wording) -> list[tuple[str, str, str]]:
     return [
         (
             label("Past calls", "Llamados históricos"),

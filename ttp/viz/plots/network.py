@@ -8,12 +8,13 @@ from matplotlib.figure import Figure
 
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
-from ttp.viz.look import GREY, INK, PALETTE, label, new_figure
+from ttp.viz.look import GREY, INK, PALETTE, new_figure
+from ttp.viz.wording import ENGLISH, Wording
 
 _PLACES = {"A": (0.0, 1.0), "B": (0.0, 0.0), "C": (1.0, 1.0), "D": (1.0, 0.0)}
 
 
-def two_weightings(solved: Sequence[tuple[Instance, Plan]]) -> Figure:
+def two_weightings(solved: Sequence[tuple[Instance, Plan]], *, label: Wording = ENGLISH) -> Figure:
     """The network, with [travel] and (service) times, then each plan."""
     figure, axes = new_figure(1, 1 + len(solved), size=(10, 3.7))
     instance = solved[0][0]

@@ -13,13 +13,16 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance, Weights
 from ttp.problem.plan import Plan
-from ttp.viz.look import INK, PALETTE, clock, label, new_figure, plain, policy_colour
-from ttp.viz.timeline import COLOURS, timed_routes, word
+from ttp.viz.look import INK, PALETTE, clock, new_figure, plain, policy_colour
+from ttp.viz.timeline import COLOURS, timed_routes
+from ttp.viz.wording import ENGLISH, Wording
 
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 
-def gantt(instance: Instance, plan: Plan, ax: Axes | None = None) -> Figure:
+def gantt(
+    instance: Instance, plan: Plan, ax: Axes | None = None, *, label: Wording = ENGLISH
+) -> Figure:
     """Each technician's trips and services against the clock, with call ids where they fit."""
     routes = timed_routes(instance, plan)
     figure, ax = _axes(ax, (8, min(1.5 + 0.23 * len(routes), 30)))
@@ -43,20 +46,26 @@ def gantt(instance: Instance, plan: Plan, ax: Axes | None = None) -> Figure:
                 ax.text((stop.arrive + finish) / 2, row, plain(stop.call), size=7, c=ink, **place)
     for kind in ("travel", "service", "lateness", "idle trip"):
         if bars[kind]:
-            name = label("Late service", "Servicio atrasado") if kind == "lateness" else word(kind)
+            name = (
+                label("Late service", "Servicio atrasado")
+                if kind == "lateness"
+                else label.word(kind)
+            )
             look: Any = {"facecolor": COLOURS[kind], "edgecolor": "white", "linewidth": 0.4}
             ax.add_collection(PolyCollection(bars[kind], label=name, **look))
     step = next((minutes for minutes in _TICK_MINUTES if minutes >= span / inches / 1.6), span / 5)
     ax.xaxis.set_major_locator(MultipleLocator(step))
     ax.xaxis.set_major_formatter(lambda minutes, _: clock(minutes))
     ax.set_xlim(instance.start, instance.start + 1.02 * span)
-    ax.set(xlabel=label("Time of day (hh:mm)", "Hora (hh:mm)"), ylabel=word("technician"))
+    ax.set(xlabel=label("Time of day (hh:mm)", "Hora (hh:mm)"), ylabel=label.word("technician"))
     _rows(ax, [route.technician for route in routes])
     _legend(ax)
     return figure
 
 
-def cost_breakdown(means: pd.DataFrame, weights: Weights, ax: Axes | None = None) -> Figure:
+def cost_breakdown(
+    means: pd.DataFrame, weights: Weights, ax: Axes | None = None, *, label: Wording = ENGLISH
+) -> Figure:
     """What each policy's minutes of lateness, waiting and travel, and its deferrals, cost."""
     _require(means, "policy", "lateness", "waiting", "travel", "deferred")
     figure, ax = _axes(ax, (7.5, 1.3 + 0.4 * len(means)))
@@ -72,7 +81,7 @@ def cost_breakdown(means: pd.DataFrame, weights: Weights, ax: Axes | None = None
     for part, price in prices.items():
         if part == "deferred" and not costs[part].any():
             continue
-        name = f"{word(part)} × {price:g}"
+        name = f"{label.word(part)} × {price:g}"
         bars = ax.barh(rows, costs[part], 0.65, left=total, color=COLOURS[part], label=name)
         wide = [f"{cost:.0f}" if cost > 0.045 * widest else "" for cost in costs[part]]
         ink = "black" if part == "waiting" else "white"
@@ -87,14 +96,19 @@ def cost_breakdown(means: pd.DataFrame, weights: Weights, ax: Axes | None = None
 
 
 def gap_against_nodes(
-    frame: pd.DataFrame, policy: str, baseline: str, ax: Axes | None = None
+    frame: pd.DataFrame,
+    policy: str,
+    baseline: str,
+    ax: Axes | None = None,
+    *,
+    label: Wording = ENGLISH,
 ) -> Figure:
     """Figures 5.2, 5.4 and 5.5: each instance's cost gap, and its mean among similar sizes."""
     import seaborn as sns  # a second to import, which the playground need not pay
 
     pairs = _paired(frame, policy, baseline)
     figure, ax = _axes(ax, (7.5, 4.4))
-    name = _instances(pairs)
+    name = _instances(pairs, label)
     if free := int((pairs["baseline"] <= 0).sum()):
         name += label(f"; {free} left out: no baseline cost", f"; {free} sin costo base, fuera")
     pairs = pairs[pairs["baseline"] > 0]
@@ -128,13 +142,18 @@ def gap_against_nodes(
 
 
 def cost_against_cost(
-    frame: pd.DataFrame, policy: str, baseline: str, ax: Axes | None = None
+    frame: pd.DataFrame,
+    policy: str,
+    baseline: str,
+    ax: Axes | None = None,
+    *,
+    label: Wording = ENGLISH,
 ) -> Figure:
     """Figure 5.3: each instance's cost under two policies."""
     pairs = _paired(frame, policy, baseline)
     figure, ax = _axes(ax, (5.8, 5.8))
     look: Any = {"s": 22, "color": policy_colour(policy), "alpha": 0.7, "linewidths": 0}
-    ax.scatter(pairs["baseline"], pairs["cost"], label=_instances(pairs), **look)
+    ax.scatter(pairs["baseline"], pairs["cost"], label=_instances(pairs, label), **look)
     ax.axline((0, 0), slope=1, color=INK, linewidth=0.9, label=label("Equal cost", "Igual costo"))
     top = 1.05 * max(pairs["cost"].max(), pairs["baseline"].max(), 1.0)
     cost = label("Cost of {} (weighted min)", "Costo de {} (min ponderados)").format
@@ -196,7 +215,7 @@ def _legend(ax: Axes) -> None:
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, **spacing)
 
 
-def _instances(pairs: pd.DataFrame) -> str:
+def _instances(pairs: pd.DataFrame, label: Wording) -> str:
     return label(f"One instance (of {len(pairs)})", f"Una instancia (de {len(pairs)})")
 
 

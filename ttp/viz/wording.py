@@ -1,0 +1,62 @@
+"""The words on a figure or a map. Whatever draws takes a ``Wording`` as its ``label``."""
+
+from dataclasses import dataclass
+
+from ttp.problem.errors import InputError, unknown
+
+LANGUAGES = ("en", "es")
+
+_SPANISH = {
+    "call": "llamado",
+    "calls": "llamados",
+    "deferred": "postergado",
+    "idle point": "punto de espera",
+    "idle points": "puntos de espera",
+    "idle trip": "viaje a punto de espera",
+    "lateness": "atraso",
+    "service": "servicio",
+    "technician": "técnico",
+    "technicians": "técnicos",
+    "travel": "viaje",
+    "trips": "viajes",
+    "waiting": "espera",
+    "zones": "zonas",
+}
+
+
+@dataclass(frozen=True)
+class Wording:
+    """A language, and a ``note`` to print in place of our caveat.
+
+    >>> label = Wording("es")
+    >>> label("Cost", "Costo")
+    'Costo'
+    """
+
+    language: str = "en"
+    note: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.language not in LANGUAGES:
+            raise InputError(f"labels: {unknown('language', self.language, LANGUAGES)}")
+
+    def __call__(self, english: str, spanish: str) -> str:
+        """The one of two phrases that is in this language."""
+        return spanish if self.language == "es" else english
+
+    def word(self, english: str) -> str:
+        """One of the field's words, capitalised."""
+        return self(english, _SPANISH[english]).capitalize()
+
+    @property
+    def caveat(self) -> str:
+        """What a reader must know before trusting a result."""
+        if self.note is not None:
+            return self.note
+        return self(
+            "The calls are synthetic and the travel times are estimated.",
+            "Los llamados son sintéticos y los tiempos de viaje son estimados.",
+        )
+
+
+ENGLISH = Wording()
