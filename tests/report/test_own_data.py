@@ -6,10 +6,9 @@ import pytest
 from ttp import InputError, simulate
 from ttp.logs.reader import read_log
 from ttp.logs.sample import sample_log
-from ttp.logs.setup import MOST_CALLS, MOST_TECHNICIANS, Setup
+from ttp.logs.setup import Setup
 from ttp.logs.shifts import build_shifts
 from ttp.report.own_data import Report, checked, verdict
-from ttp.routing.solver import LIMITS
 from ttp.study.runner import Study
 
 NAMES = ["<b>x</b>", "${x}", "{{x}}", "$x$", "=1+1"]
@@ -94,7 +93,3 @@ def test_the_verdict_follows_the_costs(written, factors, words):
 def test_the_baseline_is_greedy_or_else_the_first_policy():
     assert checked(["reoptimise", "ttp-greedy", "reoptimise"]) == ["ttp-greedy", "reoptimise"]
     assert checked(["reoptimise", "ttp-dcg"]) == ["reoptimise", "ttp-dcg"]
-
-
-def test_a_log_is_held_to_the_solvers_own_limits():
-    assert (LIMITS["calls"], LIMITS["technicians"]) == (MOST_CALLS, MOST_TECHNICIANS)

@@ -1,14 +1,10 @@
 import numpy as np
 import pandas as pd
-import pytest
 
 from ttp.demand import santiago, synthetic
 from ttp.demand.assumptions import Assumptions
 from ttp.demand.idle_points import METHODS
-from ttp.viz import look as style
 from ttp.viz.plots import demand
-
-
 from ttp.viz.wording import Wording
 
 

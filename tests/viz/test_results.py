@@ -11,7 +11,6 @@ from ttp import InputError, Plan
 from ttp.problem.cost import make_plan
 from ttp.problem.instance import Weights
 from ttp.viz.look import new_figure, policy_colour
-from ttp.viz.wording import Wording
 from ttp.viz.plots.diagram import algorithm_diagram
 from ttp.viz.plots.results import (
     cost_against_cost,
@@ -20,6 +19,7 @@ from ttp.viz.plots.results import (
     gap_against_nodes,
     interval_plot,
 )
+from ttp.viz.wording import Wording
 
 
 def drawn_text(figure):

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
 from ttp.problem.errors import InputError, unknown
+from ttp.problem.instance import MOST_TECHNICIANS
 from ttp.problem.records import Record
 
 IdleMethod = Literal["mip", "recency", "kmeans", "random"]
-MOST_TECHNICIANS = 1000
 
 _Amount = Annotated[float, Field(ge=0, le=1e6)]
 _Share = Annotated[float, Field(ge=0, le=1)]

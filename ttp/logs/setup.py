@@ -7,8 +7,7 @@ from numbers import Integral, Real
 from ttp.demand.medians import MOST_POINTS
 from ttp.logs.hours import working_hours
 from ttp.problem.errors import InputError
-
-MOST_CALLS, MOST_TECHNICIANS = 1500, 500  # in one shift: the solver's limits
+from ttp.problem.instance import MOST_TECHNICIANS
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,11 @@ from ttp.demand import cutting
 from ttp.demand.idle_points import choose_idle_points
 from ttp.logs.hours import Hours, working_hours
 from ttp.logs.reader import CallLog
-from ttp.logs.setup import MOST_CALLS, Setup
+from ttp.logs.setup import Setup
 from ttp.logs.travel import estimate, read_matrix
 from ttp.logs.zones import Zoning, cluster, read_zones
 from ttp.problem.errors import InputError
-from ttp.problem.instance import Instance, Span, Zone
+from ttp.problem.instance import MOST_CALLS, Instance, Span, Zone
 
 _USUAL_DAYS = 10
 _FORECAST_DAYS = 28

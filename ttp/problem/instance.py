@@ -9,6 +9,10 @@ from pydantic import Field, model_validator
 from ttp.problem.errors import unknown
 from ttp.problem.records import Document, Record
 
+# The largest shift that is built, solved or simulated.
+MOST_CALLS = 1500
+MOST_TECHNICIANS = 1000
+MOST_ZONES = 1500
 # Past this, rounding errors would reach the tolerance within which times are equal.
 _LARGEST = 1e9
 Name = Annotated[str, Field(strict=True, min_length=1)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import permutations
-from typing import Any, NamedTuple
+from typing import Any
 
 from ttp.models import time_space
 from ttp.models.compact import build_compact
@@ -13,20 +13,12 @@ from ttp.models.pricing import build_pricing
 from ttp.models.route import read_route
 from ttp.problem.cost import on_time, schedule
 from ttp.problem.instance import Call, Instance, Technician
-from ttp.problem.plan import Iteration, Route
+from ttp.problem.plan import Route
+from ttp.routing.answer import Answer
 from ttp.routing.budget import Budget
 from ttp.routing.generation import TOLERANCE, Priced, generate
 
 MOST_SHORT_ROUTES = 3000
-
-
-class Answer(NamedTuple):
-    """Routes, if any were found; a proven lower bound, or -inf; the convergence history."""
-
-    routes: Sequence[Route] | None = None
-    bound: float = -math.inf
-    history: tuple[Iteration, ...] | None = None
-    finished: bool = False
 
 
 def solve_compact(instance: Instance, start: Sequence[Route], budget: Budget) -> Answer:

@@ -2,36 +2,22 @@
 
 import math
 import multiprocessing
-import sys
-import time
+from collections.abc import Sequence
 from concurrent.futures import TimeoutError as Overdue
-from functools import cache
-from numbers import Integral, Real
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-import numpy as np
+from numbers import Real
 
 from ttp.problem.cost import make_plan
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
-from ttp.problem.plan import Iteration, Plan
+from ttp.problem.plan import Plan, Route
+from ttp.routing.answer import Answer
 from ttp.routing.budget import Budget
-from ttp.routing.fast import kernels
-from ttp.routing.fast.arrays import Problem
-from ttp.routing.fast.engine import solve_fast
-from ttp.routing.fast.incumbent import Incumbent
-from ttp.routing.fast.kernels.pricing import best_endings
-from ttp.routing.fast.kernels.rollout import play
-from ttp.routing.fast.kernels.route import insert_cheapest
-from ttp.routing.fast.local_search import local_search
-from ttp.routing.fast.rows import Rows
+from ttp.routing.fast.entry import inserted, is_optimal, solve_instance, warm_up
+from ttp.routing.limits import LIMITS, check_request
 
-if TYPE_CHECKING:
-    from ttp.routing.pyomo_engine import Answer
+__all__ = ["LIMITS", "check_request", "solve", "warm_up"]
 
 METHODS, ENGINES = ("columns", "compact"), ("fast", "pyomo")
-LIMITS = {"calls": 1500, "technicians": 500, "zones": 1500}
 # Calls beyond which a Pyomo method is not worth waiting for, and arcs beyond which it is not built.
 HOPELESS = {"the compact model": 10, "the Pyomo engine": 15}
 MOST_ARCS = 250_000
@@ -66,62 +52,38 @@ def solve(
 
     loading = warm_up()
     budget = Budget(time_limit and max(time_limit - loading, time_limit / 2))
-    problem, rng = Problem(instance), np.random.default_rng(seed)
-    history: tuple[Iteration, ...] | None
     if fast:
-        best, _, history = solve_fast(problem, rng, budget, exact=exact)
-        stopped = budget.cut_short
+        answer = solve_instance(instance, seed, budget, exact=exact)
     else:
-        best = Incumbent(problem, local_search(problem, 0, rng)[0])
-        answer = _run_pyomo(best, compact, budget.share(0.7) if exact and not compact else budget)
-        if answer.routes:
-            best.offer(problem.columns(answer.routes))
-        best.prove(answer.bound)
-        history, stopped = answer.history, time_limit is not None and not answer.finished
-        if exact and not best.optimal and not compact:
-            best.merge(solve_fast(problem, rng, budget, exact=True, start=best.plan).best)
-            stopped = budget.cut_short
+        proving = exact and not compact
+        start = inserted(instance, seed)
+        answer = _run_pyomo(instance, start, compact, budget.share(0.7) if proving else budget)
+        answer = _better(instance, answer, Answer(start))
+        if proving and not is_optimal(instance, answer.routes or (), answer.bound):
+            proof = solve_instance(instance, seed, budget, exact=True, start=answer.routes)
+            answer = _better(instance, answer, proof)._replace(finished=proof.finished)
 
-    plan = make_plan(instance, [problem.route(row) for row in best.plan], static=True)
-    bound = plan.objective if best.optimal else best.bound
+    plan = make_plan(instance, answer.routes or (), static=True)
+    optimal = is_optimal(instance, plan.routes, answer.bound)
+    bound = plan.objective if optimal else answer.bound
+    stopped = time_limit is not None and not answer.finished
     return plan.model_copy(
         update={
             "lower_bound": float(bound) if bound > -math.inf else None,
-            "status": "optimal" if best.optimal else "time_limit" if stopped else "feasible",
+            "status": "optimal" if optimal else "time_limit" if stopped else "feasible",
             "seconds": budget.used,
-            "history": history,
+            "history": answer.history,
         }
     )
 
 
-def check_request(instance: Instance, seed: int) -> None:
-    """Refuse at once what is not an instance, is too large, or has no usable seed."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance (see Instance.load), got {type(instance).__name__}")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed: should be a whole number, 0 or more, got {seed!r}")
-    for key, limit in LIMITS.items():
-        if (size := len(getattr(instance, key))) > limit:
-            raise InputError(f"{key}: {size:,} are past the limit of {limit:,}; split the shift")
-
-
-def warm_up() -> float:
-    """Load the kernels, or compile them on first use. Returns the seconds that it took."""
-    started = time.perf_counter()
-    _load_kernels()
-    return time.perf_counter() - started
-
-
-@cache
-def _load_kernels() -> None:
-    if not any(Path(kernels.CACHE).rglob("*.nbi")):
-        print("Compiling the solver: about half a minute, this once.", file=sys.stderr)
-    call = {"id": "a", "zone": "z", "time": 0, "service": 1}
-    places = {"zones": [{"name": "z"}], "travel": [[1]], "technicians": [{"id": "a", "zone": "z"}]}
-    problem = Problem(Instance.from_dict({"start": 0, "calls": [call], **places}))
-    pool, rows = solve_fast(problem, np.random.default_rng(0), Budget()).pool, Rows(problem)
-    best_endings(problem.shift, insert_cheapest(problem.shift, pool, 0), rows.prices(rows.upper))
-    play(problem.shift, pool[:1], np.full(1, -1), problem.shift.calls[None].copy())
+def _better(instance: Instance, answer: Answer, other: Answer) -> Answer:
+    """The first answer, with the better routes and the better bound of the two."""
+    plans = [make_plan(instance, a.routes, static=True) for a in (answer, other) if a.routes]
+    best = min(plans, key=lambda plan: plan.objective)
+    order = {technician.id: place for place, technician in enumerate(instance.technicians)}
+    routes = sorted(best.routes, key=lambda route: order[route.technician])
+    return answer._replace(routes=routes, bound=max(answer.bound, other.bound))
 
 
 def _check_pyomo_size(instance: Instance, compact: bool, time_limit: float | None) -> None:
@@ -145,20 +107,20 @@ def _use_nameless_locks() -> None:
         multiprocessing.set_start_method("fork", force=True)
 
 
-def _run_pyomo(best: Incumbent, compact: bool, budget: Budget) -> "Answer":
+def _run_pyomo(instance: Instance, start: Sequence[Route], compact: bool, budget: Budget) -> Answer:
     """Building a model cannot be told to stop, so under a time limit it runs in another process."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    from ttp.routing import pyomo_engine as specification
+    from ttp.routing import pyomo_engine
 
-    work = specification.solve_compact if compact else specification.solve_columns
-    task = best.problem.instance, [best.problem.route(row) for row in best.plan]
+    work = pyomo_engine.solve_compact if compact else pyomo_engine.solve_columns
+    task = instance, start
     if budget.limit is None:
         return work(*task, budget)
     pool = ProcessPoolExecutor(1, initializer=_use_nameless_locks)
     try:
         return pool.submit(work, *task, budget.share(0.9)).result(budget.left + 0.3)
     except Overdue:
-        return specification.Answer()
+        return Answer()
     finally:
         pool.shutdown(kill_workers=True)
