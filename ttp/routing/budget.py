@@ -1,33 +1,42 @@
-"""A time limit that compiled code obeys, and that Ctrl-C cuts short."""
+"""A time limit that compiled code obeys, that Ctrl-C cuts short, and that shows its progress."""
 
 import math
 import threading
 import time
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from ttp.problem.progress import progress
 
 T = TypeVar("T")
+SECONDS_PER_LOOK = 0.1  # how often the main thread looks up while compiled code runs
 
 
 class Budget:
     """The seconds left. Without a limit, searches stop on counts and so repeat exactly."""
 
     def __init__(self, seconds: float | None = None, whole: "Budget | None" = None) -> None:
-        self.started, self.whole, self.cut_short = time.time(), whole, False
+        self.started = time.time()  # the one clock that another process can read too
         self.seconds = math.inf if seconds is None else seconds
+        self.whole = whole
+        self.cut_short = False
+        self._status: _Status | None = whole._status if whole else None
 
     @property
     def used(self) -> float:
         """Seconds since the start."""
-        return time.time() - self.started  # the one clock that another process can read too
+        return time.time() - self.started
 
     @property
     def left(self) -> float:
         """Seconds to go: infinite without a limit. Finding none marks the work as cut short."""
+        self.report()
         left = max(0.0, self.seconds - self.used)
         budget: Budget | None = self
         while budget and not left:
-            budget.cut_short, budget = True, budget.whole
+            budget.cut_short = True
+            budget = budget.whole
         return left
 
     @property
@@ -38,6 +47,21 @@ class Budget:
     def share(self, fraction: float) -> "Budget":
         """A part of what is left, for one phase."""
         return Budget(self.left * fraction, self)
+
+    @contextmanager
+    def shown(self) -> Iterator[None]:
+        """Show the time used, with the best cost and bound reported, to anyone who is watching."""
+        with progress(bar_format="Solving for {elapsed}{postfix}") as bar:
+            self._status = None if bar.disable else _Status(bar)
+            try:
+                yield
+            finally:
+                self._status = None
+
+    def report(self, cost: float = math.inf, bound: float = -math.inf) -> None:
+        """Pass on a plan's objective, or a proven lower bound, to be ``shown``."""
+        if self._status:
+            self._status.show(cost, bound)
 
     def run(self, work: Callable[[], T], halt: Callable[[], object]) -> T:
         """Run compiled code on a thread, and ``halt`` it when time is up or at Ctrl-C.
@@ -57,7 +81,7 @@ class Budget:
 
         threading.Thread(target=attempt, daemon=True).start()
         try:
-            while self.left and not done.wait(min(self.left, 0.1)):
+            while self.left and not done.wait(min(self.left, SECONDS_PER_LOOK)):
                 pass
         finally:
             if not done.is_set():
@@ -66,3 +90,24 @@ class Budget:
         if errors:
             raise errors[0]
         return results[0]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process gets the clock, but not the screen."""
+        return vars(self) | {"_status": None}
+
+
+class _Status:
+    """The best cost and the best bound so far, on one line."""
+
+    def __init__(self, bar: Any) -> None:
+        self.bar = bar
+        self.cost = math.inf
+        self.bound = -math.inf
+
+    def show(self, cost: float, bound: float) -> None:
+        self.cost = min(self.cost, cost)
+        self.bound = max(self.bound, bound)
+        best = f"best {self.cost:,.1f}" if self.cost < math.inf else "no plan yet"
+        proven = f"bound {self.bound:,.1f}" if self.bound > -math.inf else "no bound yet"
+        self.bar.set_postfix_str(f"{best}, {proven}", refresh=False)
+        self.bar.update(0)
