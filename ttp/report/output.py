@@ -66,8 +66,11 @@ class Output:
         return frame
 
     def map(self, m: "folium.Map", name: str, caption: str) -> HTML:
-        """Write name.html."""
+        """Write name.html, and for one of our maps its still picture, name.png."""
         self._write(self._path(name, "html"), page := map_page(m), caption, note=True)
+        if hasattr(m, "still"):
+            picture = look.encode(m.still(), "png", dpi=110, crop=False)
+            write_atomically(self._path(name, "png"), picture)
         return HTML(framed(page, caption))
 
     def _path(self, name: str, suffix: str) -> Path:
@@ -116,9 +119,9 @@ def write_gallery(folder: str | os.PathLike[str]) -> Path:
             if file.endswith(suffix)
         ]
         if items:
-            parts += [f"## {heading}", ("\n\n" if suffix == ".png" else "\n").join(items)]
+            parts += [f"## {heading}", ("\n" if suffix == ".csv" else "\n\n").join(items)]
     if any(file.endswith(".html") for file in entries):
-        parts.append("Open a map's file in a browser. It fetches Leaflet, and needs no map tiles.")
+        parts.append("Open a map's file in a browser to explore it. It needs no network.")
     for target in (folder / "README.md", folder / "gallery.md"):
         if not target.exists() or target.read_bytes().startswith(_GENERATED.encode()):
             return write_atomically(target, "\n\n".join(parts) + "\n")
@@ -171,6 +174,8 @@ def _item(path: Path, caption: str) -> str:
     if match := _THESIS_NUMBER.match(path.stem):
         title = f"{'Figure' if match[1] == 'fig' else 'Table'} {match[2].upper()}.{match[3]}"
         caption = caption.removeprefix(title).lstrip(".: ")
+    if path.suffix == ".html" and (still := path.with_suffix(".png")).exists():
+        return f"### [{title}]({path.name})\n\n{caption}\n\n![{title}]({still.name})"
     if path.suffix != ".png":
         return f"- [{title}]({path.name}): {caption}"
     pdf = f" ([PDF]({path.stem}.pdf))" if match else ""

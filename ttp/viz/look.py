@@ -1,10 +1,13 @@
 """What every figure and map shares: colours and the look of the axes."""
 
+import colorsys
 import io
 import zlib
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
@@ -21,6 +24,8 @@ _POLICY_COLOURS = {
     "tscttp-dcg": "#56b4e9",
     "reoptimise": "#332288",
     "anticipate": "#882255",
+    "insertion": "#8c6d31",
+    "foresight": "#44aa99",
     "hindsight": "#000000",
 }
 _SPARE_COLOURS = ["#999933", "#aa4499", "#663333", "#225522", "#777777"]
@@ -45,8 +50,32 @@ _LOOK: Any = {
 }
 
 
+# matplotlib reads its settings whenever it makes a part of a figure. Each method that makes one
+# therefore runs under our look, and the reader's own settings are back when it returns.
+_in_our_look = mpl.rc_context(_LOOK)
+
+
+class _Axes(Axes):
+    """Axes that keep the look, whoever draws on them and when."""
+
+    clear = _in_our_look(Axes.clear)
+    inset_axes = _in_our_look(Axes.inset_axes)
+    legend = _in_our_look(Axes.legend)
+    set_title = _in_our_look(Axes.set_title)
+
+
 class _Figure(Figure):
-    """A figure that shows in Jupyter although pyplot has never heard of it."""
+    """A figure that keeps the look, and shows in Jupyter although pyplot has never heard of it."""
+
+    colorbar = _in_our_look(Figure.colorbar)
+    legend = _in_our_look(Figure.legend)
+    savefig = _in_our_look(Figure.savefig)
+
+    @_in_our_look
+    def add_subplot(self, *place: Any, **options: Any) -> Any:
+        if not options.keys() & {"projection", "polar", "axes_class"}:
+            options["axes_class"] = _Axes
+        return super().add_subplot(*place, **options)
 
     def _repr_png_(self) -> bytes:
         return encode(self, "png", dpi=100)
@@ -71,11 +100,17 @@ def policy_colour(name: str) -> str:
     return _POLICY_COLOURS.get(name, spare)
 
 
+def technician_colour(number: int) -> str:
+    """A colour of their own for each technician. The golden angle keeps the hues far apart."""
+    hue = (0.58 + 0.381966 * number) % 1
+    lightness = (0.38, 0.52, 0.27)[number % 3]
+    return to_hex(colorsys.hls_to_rgb(hue, lightness, 0.75))
+
+
 def new_figure(
     nrows: int = 1, ncols: int = 1, *, size: tuple[float, float] = (7.5, 4.2), **subplots_kw: Any
 ) -> tuple[Figure, Any]:
     """A figure of ``size`` inches in the shared style, and its axes."""
-    mpl.rcParams.update(_LOOK)
     figure = _Figure(figsize=size, layout="constrained")
     return figure, figure.subplots(nrows, ncols, **subplots_kw)
 
