@@ -9,6 +9,7 @@ dependencies:
   - pip:
       - charset-normalizer>=3.4
       - django-static-mathjax>=3.2.2
+      - filelock>=3.15
       - folium>=1.0
       - geopandas>=1.0
       - highspy>=1.16
