@@ -32,7 +32,7 @@ dependencies:
       - pygments>=2.17
       - pyomo>=6.10
       - pyproj>=3.6
-      - python-calamine>=0.3
+      - python-calamine>=0.11
       - scikit-learn>=1.5
       - scipy>=1.14
       - seaborn>=0.13.2
