@@ -3,14 +3,17 @@ PYTHON ?= python3
 PRESET ?= thesis
 LABELS ?= en
 PARAMS ?=
+ONLY ?=
 BENCH ?=
 
 BIN := .venv/bin
 READY := .venv/.ready
 OUT := $(if $(filter quick,$(PRESET)),build/figures-quick,figures)
 EXECUTED := build/notebooks/$(PRESET)
+STUDY := --preset $(PRESET) --labels $(LABELS) $(addprefix --only ,$(ONLY)) \
+	$(foreach setting,$(PARAMS),--set '$(subst ','\'',$(setting))')
 
-.PHONY: help setup figures test lint lab bench book clean
+.PHONY: help setup figures verify test lint lab bench book clean
 .DELETE_ON_ERROR:
 
 help: ## List the targets
@@ -27,8 +30,11 @@ $(READY): pyproject.toml requirements.txt
 setup: $(READY) ## Create .venv and compile the solver
 	@$(BIN)/python -c 'from ttp.routing.solver import warm_up; warm_up()'
 
-figures: setup ## Run the notebooks into figures/ (PRESET=thesis|full|quick LABELS=en|es PARAMS="name=value ...")
-	$(BIN)/ttp figures --out $(OUT) --executed $(EXECUTED) --preset $(PRESET) --labels $(LABELS) $(addprefix --set ,$(PARAMS))
+figures: setup ## Run the notebooks into figures/ (PRESET=thesis|full|quick ONLY=05 PARAMS="alpha=0.9 ..." LABELS=en|es)
+	$(BIN)/ttp figures --out $(OUT) --executed $(EXECUTED) $(STUDY)
+
+verify: setup ## Run the study from an empty cache, and say which tables in figures/ differ
+	$(BIN)/ttp verify $(OUT) $(STUDY)
 
 test: setup ## Run the tests
 	$(BIN)/python -m pytest -n 2 --dist loadfile

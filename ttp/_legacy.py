@@ -53,7 +53,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "viz.network": ("viz.plots.network",),
     "viz.notebook": ("report.cells",),
     "viz.outlines": ("viz.atlas.outlines",),
-    "viz.output": ("report.output",),
+    "viz.output": ("report.output", "report.gallery"),
     "viz.playground": ("report.playground",),
     "viz.results": ("viz.plots.results",),
     "viz.scene": ("viz.atlas.scene",),

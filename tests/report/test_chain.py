@@ -69,4 +69,4 @@ def test_copying_never_replaces_an_edited_notebook(tmp_path):
 def test_notebooks_are_committed_clean_and_check_their_parameters(path):
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
     assert path.parent == ROOT / "notebooks" and not any(cell.outputs for cell in code)
-    assert code[0].metadata.tags == ["parameters"] and "check_parameters()" in code[1].source
+    assert code[0].metadata.tags == ["parameters"] and "Notebook(globals()" in code[1].source

@@ -6,7 +6,8 @@ import pytest
 
 from tests.viz.samples import NAMES, spread, town
 from ttp import InputError
-from ttp.report.output import Output, write_gallery
+from ttp.report.gallery import write_gallery
+from ttp.report.output import Output
 from ttp.viz.atlas.maps import demand_map, shift_map
 from ttp.viz.look import new_figure
 from ttp.viz.plots.results import gantt

@@ -10,12 +10,12 @@ import time
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ttp.cli import calls, compare, figures, notebooks, simulate, solve
+from ttp.cli import calls, compare, figures, notebooks, simulate, solve, verify
 from ttp.problem.errors import InputError
 
 __all__ = ["main"]
 
-_COMMANDS = (solve, simulate, calls, compare, figures, notebooks)
+_COMMANDS = (solve, simulate, calls, compare, figures, verify, notebooks)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gives one message and exit status 2."""
     try:
         arguments = _parser().parse_args(argv, argparse.Namespace(started=time.perf_counter()))
-        arguments.run(arguments)
+        return arguments.run(arguments) or 0
     except InputError as error:
         print(f"ttp: {error}", file=sys.stderr)
         return 2
@@ -37,7 +37,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as head, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -58,9 +58,11 @@ class Assumptions(Record):
     beta: _Amount = 0.25
 
     def __init__(self, **values: Any) -> None:
-        for name in values:
+        for name, value in values.items():
             if name not in type(self).model_fields:
                 raise InputError(unknown("assumption", name, type(self).model_fields))
+            if isinstance(value, bool):  # it would pass for 0 or 1
+                raise InputError(f"{name}: should not be {value}")
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -90,6 +92,15 @@ class Assumptions(Record):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some assumptions changed."""
         return type(self)(**dict(self) | changes)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """α, φ and β, as an instance names them."""
+        return {"waiting": self.alpha, "travel": self.phi, "coverage": self.beta}
+
+    def technicians(self, usual: float) -> int:
+        """The size of the fleet, where it would be ``usual`` if nothing were changed."""
+        return max(1, int((self.fleet or usual) * self.fleet_factor + 0.5))
 
     def stream(self, purpose: str, *keys: int) -> np.random.Generator:
         """Random numbers for one purpose alone, so that a change elsewhere leaves them alone."""

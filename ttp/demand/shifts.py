@@ -35,13 +35,12 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
     """One shift, "am" or "pm". ``day`` counts working days from the study's first, which is 0."""
     if not isinstance(shift, str) or shift not in SHIFTS:
         raise InputError(unknown("shift", shift, SHIFTS))
-    first = _first_day(assumptions)
-    if not isinstance(day, Integral) or not 0 <= day < len(WORKING_DAYS) - first:
-        last = len(WORKING_DAYS) - first - 1
-        raise InputError(f"day: should be a whole number from 0 to {last}, got {day!r}")
-    a, today, window, zones = assumptions, first + int(day), SHIFTS[shift], santiago.zones()
-    usual = a.fleet or _monthly_fleet()[WORKING_DAYS[today].month - 1]
-    fleet = max(1, int(usual * a.fleet_factor + 0.5))
+    _check_day(assumptions, day)
+    a = assumptions
+    today = _first_day(a) + int(day)
+    window = SHIFTS[shift]
+    zones = santiago.zones()
+    fleet = a.technicians(usual=_monthly_fleet()[WORKING_DAYS[today].month - 1])
     rng = a.stream("technicians", today, list(SHIFTS).index(shift))
     hourly = expected_calls(a).iloc[today].to_dict()
     return cutting.cut(
@@ -52,7 +51,7 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
         dynamic_limit=a.dynamic_limit,
         end=None if a.shift_length is None else window.start + a.shift_length,
         max_wait=a.max_wait,
-        weights={"waiting": a.alpha, "travel": a.phi, "coverage": a.beta},
+        weights=a.weights,
         zones=zones,
         travel=_scaled(a, santiago.travel_minutes()).tolist(),
         technicians=cutting.technicians(zones, fleet, rng),
@@ -60,6 +59,12 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
         coverage_radius=float(_scaled(a, a.coverage_radius)),
         forecast=cutting.forecast(hourly, window, a.dynamic_limit),
     )
+
+
+def check_study(assumptions: Assumptions, day: int = 0) -> None:
+    """Refuse a study, or a day of it, that does not lie within the year. Nothing is drawn."""
+    _names(assumptions)
+    _check_day(assumptions, day)
 
 
 def history(assumptions: Assumptions) -> tuple[pd.DataFrame, float]:
@@ -107,6 +112,12 @@ def _names(assumptions: Assumptions) -> dict[str, tuple[int, str]]:
             f"got {assumptions.days}"
         )
     return {f"{date:%Y-%m-%d}-{s}": (day, s) for day, date in enumerate(dates) for s in SHIFTS}
+
+
+def _check_day(assumptions: Assumptions, day: int) -> None:
+    last = len(WORKING_DAYS) - _first_day(assumptions) - 1
+    if not isinstance(day, Integral) or not 0 <= day <= last:
+        raise InputError(f"day: should be a whole number from 0 to {last}, got {day!r}")
 
 
 def _first_day(assumptions: Assumptions) -> int:

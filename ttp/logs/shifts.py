@@ -52,7 +52,7 @@ class Shifts:
         return [Path(path) for path in given if isinstance(path, str | os.PathLike)]
 
 
-def build_shifts(log: CallLog, setup: Setup) -> Shifts:
+def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = None) -> Shifts:
     """Cut a log into days. A fleet or a day that no run could cope with is refused here."""
     notes: dict[str, str] = {}
     warnings: list[str] = []
@@ -86,6 +86,7 @@ def build_shifts(log: CallLog, setup: Setup) -> Shifts:
     history = pd.DataFrame({"zone": names[past["zone"]], "time": calls["shift"][is_past]})
     window = cutting.Window(hours.opens, hours.opens, hours.opens + hours.length)
     shared = {
+        "weights": weights or {},
         "zones": zones,
         "travel": travel.tolist(),
         "idle_points": choose_idle_points(history, zones, count, now=evaluated[0]),

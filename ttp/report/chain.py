@@ -1,23 +1,41 @@
-"""Run the notebooks in order, and publish what they write only when all have succeeded."""
+"""Run the notebooks, and publish what they write only when all have succeeded."""
 
-import json
-import os
+import csv
+import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
+import joblib
+import nbformat
+import pandas as pd
 import papermill
 
-from ttp.demand.assumptions import preset
+from ttp.demand.assumptions import Assumptions
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.files import shipped, write_atomically
-from ttp.report.output import Output, write_gallery
+from ttp.problem.progress import progress
+from ttp.report import gallery
+from ttp.report.kernel import Kernels
+from ttp.report.output import TIMINGS, Output
+from ttp.report.parameters import COMMON, HEADLINE, changed_assumptions, check, really_changed
+from ttp.report.publish import check_folder, files_in, publish
 from ttp.routing.solver import warm_up
-from ttp.study.runner import check_workers
+from ttp.study.workers import TURNS, check_workers
+
+# Studies take turns at the cores, so more notebooks than this would only wait and hold memory.
+MOST_AT_ONCE = 4
+REDRAW_SECONDS = 0.5
+_DURATIONS = "table_notebook_seconds"
+
+# Gives code to run after a notebook's last cell. The tests run the exercises' solutions so.
+Epilogue = Callable[[nbformat.NotebookNode], Sequence[str]]
 
 
 def notebooks() -> list[Path]:
@@ -34,66 +52,229 @@ def copy_notebooks(folder: Path) -> list[Path]:
     return [write_atomically(folder / path.name, path.read_bytes()) for path in notebooks()]
 
 
-def run_chain(out: Path, executed: Path, parameters: Mapping[str, Any]) -> None:
-    """Write every figure to ``out``, and the notebooks with their outputs to ``executed``."""
-    declared = {path: set(papermill.inspect_notebook(path)) for path in notebooks()}
-    known = sorted(set().union(*declared.values()) - {"out"})
-    for name in parameters.keys() - set(known):
-        raise InputError(unknown("notebook parameter", name, known))
-    preset(parameters.get("preset", "thesis"), seed=parameters.get("seed", 0))
+def select(only: Iterable[str]) -> list[Path]:
+    """The notebooks with these numbers or names, such as 05 or playground. All, if none."""
+    by_number = {path.stem.split("_")[0]: path for path in notebooks()}
+    by_name = by_number | {name: path for path in notebooks() for name in (path.stem, path.name)}
+    wanted = [name.zfill(2) for names in only for name in names.split(",")]
+    for name in wanted:
+        if name not in by_name:
+            raise InputError(f"--only: {unknown('notebook', name, by_number)}")
+    return sorted({by_name[name] for name in wanted}) or notebooks()
+
+
+def run_chain(
+    out: Path,
+    executed: Path,
+    parameters: Mapping[str, Any],
+    only: Iterable[str] = (),
+    *,
+    cache: Path | None = None,
+    epilogue: Epilogue = lambda notebook: (),
+) -> None:
+    """Write the figures to ``out``, and the notebooks with their outputs to ``executed``.
+
+    ``only`` picks notebooks, and the others' files stay. ``cache`` replaces the usual plan cache.
+    """
+    runs = [_Run(path, nbformat.read(path, as_version=4)) for path in select(only)]
+    _check(parameters, runs)
+    check_folder(out)
+    check_folder(executed)
+    gallery.page_name(out)
+    warm_up()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
+        scratch = Path(temporary)
+        environment = {"TTP_PROGRESS": "0", TURNS: str(scratch / "turns.lock")}
+        if cache:
+            environment["TTP_CACHE"] = str(cache)
+        kernels = Kernels(environment)
+        durations = _last_durations(out)
+        _run_together(
+            runs,
+            lambda run: run.execute(kernels, parameters, scratch / run.path.stem, epilogue),
+            kernels.kill,
+            at_once=_at_once(parameters),
+            expected=durations,
+        )
+
+        draft = scratch / "draft"
+        stale = _gather(runs, parameters, scratch, draft, out)
+        _write_durations(draft, durations | {run.path.stem: run.seconds for run in runs})
+        gallery.write_gallery(draft / TIMINGS, out / TIMINGS, _inside(TIMINGS, stale))
+        gallery.write_gallery(draft, out, stale)
+        # One publication, where the executed notebooks lie among the figures.
+        together = executed.resolve().is_relative_to(out.resolve())
+        place = (
+            draft / executed.resolve().relative_to(out.resolve()) if together else scratch / "run"
+        )
+        for run in runs:
+            write_atomically(place / run.path.name, nbformat.writes(run.notebook) + "\n")
+        publish(draft, out, stale)
+        if not together:
+            publish(place, executed)
+
+
+@dataclass
+class _Run:
+    """One notebook, and how far it has got."""
+
+    path: Path
+    notebook: nbformat.NotebookNode
+    cells_done: int = 0
+    seconds: float = 0.0
+
+    @property
+    def declared(self) -> dict[str, Any]:
+        """The names in the parameters cell, with their defaults."""
+        cells = [c for c in self.notebook.cells if "parameters" in c.metadata.get("tags", [])]
+        defaults: dict[str, Any] = {}
+        for cell in cells:
+            try:
+                exec(cell.source, {}, defaults)
+            except Exception as error:
+                raise InputError(f"{self.path.name}: its parameters cell fails: {error}") from None
+        return defaults
+
+    @property
+    def share_done(self) -> float:
+        """From 0 to 1, by code cells."""
+        cells = sum(cell.cell_type == "code" for cell in self.notebook.cells)
+        return min(self.cells_done / cells, 1)
+
+    def takes(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """Those that its cell lists, and the assumptions that no cell needs to list."""
+        names = {*self.declared, *Assumptions.model_fields.keys() - HEADLINE}
+        return {name: parameters[name] for name in sorted(parameters) if name in names}
+
+    def changed(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """What differs from the preset and from the defaults, and can move a result."""
+        given = self.declared | self.takes(parameters)
+        own = {
+            name: given[name]
+            for name, default in self.declared.items()
+            if name not in {*COMMON, *Assumptions.model_fields} and given[name] != default
+        }
+        return really_changed(given.get("preset", "thesis"), changed_assumptions(given)) | own
+
+    def execute(
+        self, kernels: Kernels, parameters: Mapping[str, Any], folder: Path, epilogue: Epilogue
+    ) -> None:
+        """Write the notebook's files to a folder of its own, and keep its outputs."""
+
+        def count() -> None:
+            self.cells_done += 1
+
+        given = self.takes({**parameters, "out": str(folder)})
+        started = time.perf_counter()
+        try:
+            self.notebook = kernels.execute(self.notebook, given, count, epilogue(self.notebook))
+        except papermill.PapermillExecutionError as error:
+            if error.ename in ("InputError", "PolicyError"):
+                raise InputError(f"{self.path.name}: {error.evalue}") from None
+            error.add_note(f"The notebook is {self.path}")
+            raise
+        self.seconds = time.perf_counter() - started
+
+
+def _check(parameters: Mapping[str, Any], runs: Sequence[_Run]) -> None:
+    """Refuse now what a notebook would refuse later, and what none of them would heed."""
+    if "out" in parameters:
+        raise InputError("out: is set with --out")
+    every = [_Run(path, nbformat.read(path, as_version=4)) for path in notebooks()]
+    check(parameters, own={name for run in every for name in run.declared})
+    heeded = {*COMMON, *Assumptions.model_fields, *(name for run in runs for name in run.declared)}
+    for name in sorted(parameters.keys() - heeded):
+        owners = ", ".join(run.path.stem for run in every if name in run.declared)
+        raise InputError(f"{name}: is a parameter of {owners}, which --only leaves out")
+    for run in runs:
+        try:
+            check(run.declared | run.takes(parameters), own=run.declared)
+        except InputError as error:
+            raise InputError(f"{run.path.name}: {error}") from None
     check_workers(parameters.get("jobs", -1), parameters.get("scheduler"))
 
-    with tempfile.TemporaryDirectory() as scratch, _own_kernel(Path(scratch)):
-        draft = Path(scratch, "figures")
-        Output(draft, parameters.get("labels", "en"))
-        for folder in (out, executed):
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(f"{folder}: cannot be a folder: {error.strerror}") from None
-        warm_up()
-        for number, (path, names) in enumerate(declared.items(), 1):
-            print(f"[{number}/{len(declared)}] {path.stem}", file=sys.stderr, flush=True)
-            started, given = time.perf_counter(), {**parameters, "out": str(draft)}
-            _execute(path, executed / path.name, {k: given[k] for k in sorted(names & set(given))})
-            print(f"      done in {time.perf_counter() - started:.0f} s", file=sys.stderr)
-        for file in sorted(path for path in draft.rglob("*") if path.is_file()):
-            write_atomically(out / file.relative_to(draft), file.read_bytes())
-    write_gallery(out)
+
+def _at_once(parameters: Mapping[str, Any]) -> int:
+    jobs = parameters.get("jobs", -1)
+    return min(joblib.cpu_count() if jobs == -1 else jobs, joblib.cpu_count(), MOST_AT_ONCE)
 
 
-def _execute(source: Path, target: Path, parameters: dict[str, Any]) -> None:
+def _run_together(
+    runs: Sequence[_Run],
+    execute: Callable[[_Run], None],
+    kill: Callable[[], None],
+    at_once: int,
+    expected: Mapping[str, float],
+) -> None:
+    """Run some notebooks at a time. A failure or Ctrl-C stops them all.
+
+    The seconds ``expected`` of each put the longest first, and give the time left.
+    """
+    usual = mean(expected.values()) if expected else 1
+    weight = {run.path: expected.get(run.path.stem, usual) for run in runs}
+    order = sorted(runs, key=lambda run: -weight[run.path]) if at_once > 1 else runs
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, about {remaining} left"
+    with (
+        ThreadPoolExecutor(at_once) as threads,
+        progress(total=sum(weight.values()), bar_format=layout, smoothing=0) as bar,
+    ):
+        waiting = {}
+        try:
+            for run in order:
+                waiting[threads.submit(execute, run)] = run
+            while waiting:
+                for future in wait(waiting, REDRAW_SECONDS, FIRST_COMPLETED).done:
+                    run = waiting.pop(future)
+                    future.result()
+                    count = f"[{len(runs) - len(waiting)}/{len(runs)}]"
+                    bar.write(f"{count} {run.path.stem}: {run.seconds:.0f} s", file=sys.stderr)
+                running = [run.path.stem for future, run in waiting.items() if future.running()]
+                bar.set_description_str(", ".join(running), refresh=False)
+                done = sum(weight[run.path] * run.share_done for run in runs)
+                bar.update(max(done - bar.n, 0))
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+            while running_now := [future for future in waiting if future.running()]:
+                kill()  # again and again, as a kernel may only now be starting
+                wait(running_now, REDRAW_SECONDS)
+
+
+def _gather(
+    runs: Sequence[_Run], parameters: Mapping[str, Any], scratch: Path, draft: Path, out: Path
+) -> set[str]:
+    """Put each notebook's files and its record in the draft. Gives the files that are stale."""
+    earlier = gallery.records(out)
+    stale: set[str] = set()
+    for run in runs:
+        name = run.path.stem
+        files = files_in(scratch / name)
+        if files:
+            shutil.copytree(scratch / name, draft, dirs_exist_ok=True)
+        chosen = (run.declared | run.takes(parameters)).get("preset", "thesis")
+        gallery.Record(chosen, run.changed(parameters), files).save(draft, name)
+        if name in earlier:
+            stale.update(earlier.pop(name).files)
+    return stale - {file for record in earlier.values() for file in record.files}
+
+
+def _inside(folder: str, files: Iterable[str]) -> list[str]:
+    return [file.removeprefix(f"{folder}/") for file in files if file.startswith(f"{folder}/")]
+
+
+def _last_durations(out: Path) -> dict[str, float]:
+    """The seconds that each notebook took when it last wrote to this folder."""
     try:
-        papermill.execute_notebook(
-            source,
-            target,
-            parameters,
-            kernel_name="python3",
-            progress_bar=False,
-            request_save_on_cell_execute=False,
-            stderr_file=sys.stderr,  # the studies' progress bars
-        )
-    except papermill.PapermillExecutionError as error:
-        if error.ename in ("InputError", "PolicyError"):
-            raise InputError(f"{source.name}: {error.evalue}") from None
-        raise
+        with (out / TIMINGS / f"{_DURATIONS}.csv").open(encoding="utf-8-sig") as file:
+            return {
+                row["notebook"]: max(1.0, float(row["seconds"])) for row in csv.DictReader(file)
+            }
+    except (OSError, ValueError, KeyError, TypeError, csv.Error):
+        return {}
 
 
-@contextmanager
-def _own_kernel(folder: Path) -> Iterator[None]:
-    """Make ``python3`` mean this interpreter, whatever other kernels are installed."""
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    kernel = {
-        "argv": [*command, "--log-level=ERROR"],
-        "display_name": "Python 3",
-        "language": "python",
-    }
-    write_atomically(folder / "kernels" / "python3" / "kernel.json", json.dumps(kernel))
-    before = os.environ.get("JUPYTER_PATH")
-    os.environ["JUPYTER_PATH"] = str(folder)
-    try:
-        yield
-    finally:
-        del os.environ["JUPYTER_PATH"]
-        if before is not None:
-            os.environ["JUPYTER_PATH"] = before
+def _write_durations(draft: Path, seconds: Mapping[str, float]) -> None:
+    table = pd.DataFrame(sorted(seconds.items()), columns=["notebook", "seconds"]).round(1)
+    caption = (
+        "Each notebook's last run, with whatever the cache held and other notebooks beside it."
+    )
+    Output(draft / TIMINGS).table(table, _DURATIONS, caption)

@@ -11,7 +11,8 @@ import pandas as pd
 from ttp.dispatch.policies import POLICIES
 from ttp.logs.shifts import Shifts
 from ttp.problem.errors import InputError, unknown
-from ttp.report.output import Output, write_gallery
+from ttp.report.gallery import write_gallery
+from ttp.report.output import Output
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
 from ttp.viz.look import GREY, PALETTE, new_figure

@@ -1,26 +1,35 @@
 """Plans on disk, keyed on their inputs and on the code that made them."""
 
 import hashlib
+import json
 import os
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import TypeVar
 
 import platformdirs
 
 from ttp.problem.errors import InputError
-from ttp.problem.files import PACKAGE
+from ttp.problem.files import PACKAGE, write_atomically
 from ttp.problem.plan import Plan
 
-_SOURCES = ("problem/*.py", "routing/**/*.py", "dispatch/*.py", "models/*.py", "study/trial.py")
+_SOURCES = ("problem/*.py", "routing/**/*.py", "dispatch/**/*.py", "study/trial.py")
+# A study solves with the fast engine alone, so a student may edit the Pyomo side at no cost.
+_UNUSED = ("pyomo", "compact", "progress")
 _LIBRARIES = ("highspy", "numba", "numpy", "scipy")
+
+_Key = TypeVar("_Key")
 
 
 @cache
 def code_version() -> str:
     """A digest of everything, other than its inputs, that a plan depends on."""
     files = [path for pattern in _SOURCES for path in sorted(PACKAGE.glob(pattern))]
-    parts = [path.read_text(encoding="utf-8") for path in files]
+    used = [path for path in files if not path.stem.startswith(_UNUSED)]
+    parts = [path.read_text(encoding="utf-8") for path in used]
     return _digest(*parts, *map(version, _LIBRARIES))
 
 
@@ -38,12 +47,27 @@ def place(*inputs: str) -> Path:
     return folder() / code_version()[:16] / f"{_digest(*inputs)}.json"
 
 
-def fetch(path: Path | None) -> Plan | None:
-    """The plan kept there, unless it is missing or damaged."""
-    try:
-        return Plan.load(path) if path else None
-    except InputError:
-        return None
+def fetch(paths: Mapping[_Key, Path]) -> dict[_Key, Plan]:
+    """The plans kept at these paths, less those that are missing or damaged."""
+    plans = {}
+    for key, path in paths.items():
+        with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+            entry = json.loads(path.read_bytes())
+            if entry["seal"] == _seal(path, entry["plan"]):
+                plans[key] = Plan.from_dict(entry["plan"])
+    return plans
+
+
+def keep(path: Path, plan: Plan) -> None:
+    """Save a plan, if the folder allows it. Otherwise it is only solved again next time."""
+    content = plan.to_dict()
+    with suppress(InputError):
+        write_atomically(path, json.dumps({"seal": _seal(path, content), "plan": content}))
+
+
+def _seal(path: Path, content: object) -> str:
+    """A checksum. It shows damage that would still read as a plan, such as one wrong digit."""
+    return _digest(path.name, json.dumps(content))
 
 
 def _digest(*parts: str) -> str:

@@ -14,6 +14,7 @@ from ttp.study.statistics import Interval, mean_interval, percent_change, slope
 from ttp.study.trial import STATIC
 
 GREEDY, DCG, SC, WLT = "ttp-greedy", "ttp-dcg", "scttp-dcg", "scttp-dcg-wlt"
+THESIS_BETA = 0.25
 
 
 class Claim(NamedTuple):
@@ -25,10 +26,13 @@ class Claim(NamedTuple):
     found: Interval
     side: Literal["below", "above", "at"]
     threshold: float = 0.0
+    applies: bool = True  # false where this run's weights cannot put the claim to the test
 
     @property
     def verdict(self) -> str:
         """``holds``, ``fails``, or ``unclear`` where the interval allows both."""
+        if not self.applies:
+            return "not tested by these weights"
         low, high = self.found.low - self.threshold, self.found.high - self.threshold
         if np.isnan(low):
             return "too few instances"
@@ -55,8 +59,11 @@ def imbalance(study: Study) -> np.ndarray:
     return np.array([np.std([sum(bool(s.call) for s in r.stops) for r in p.routes]) for p in plans])
 
 
-def static_claims(plain: Study, swapped: Study, covering: Study) -> Iterator[Claim]:
-    """From first plans: without idle points, the same with α and φ swapped, and with them."""
+def static_claims(plain: Study, dearer: Study, covering: Study) -> Iterator[Claim]:
+    """From first plans: without idle points, the same with a higher φ/α, and with them."""
+    usual, other = (next(iter(study.instances.values())).weights for study in (plain, dearer))
+    higher = other.travel * usual.waiting > usual.travel * other.waiting
+    reweighted = f"with α = {other.waiting:g} and φ = {other.travel:g} (%)"
     used = [sum(bool(r.stops) for r in solve(figure_5_1(phi)).routes) for phi in (1, 0.5)]
     more = float(used[1] - used[0])
     yield Claim(
@@ -69,16 +76,18 @@ def static_claims(plain: Study, swapped: Study, covering: Study) -> Iterator[Cla
     yield Claim(
         "5.3.1",
         "A higher φ/α makes routes less even",
-        "change in the spread of calls per route, α and φ swapped (%)",
-        percent_change(imbalance(swapped), imbalance(plain)),
+        f"change in the spread of calls per route, {reweighted}",
+        percent_change(imbalance(dearer), imbalance(plain)),
         "above",
+        applies=higher,
     )
     yield Claim(
         "5.3.1",
         "A higher φ/α makes routes more compact",
-        "change in travel, α and φ swapped (%)",
-        percent_change(swapped.values(STATIC, "travel"), plain.values(STATIC, "travel")),
+        f"change in travel, {reweighted}",
+        percent_change(dearer.values(STATIC, "travel"), plain.values(STATIC, "travel")),
         "below",
+        applies=higher,
     )
     cost = covering.values(STATIC)
     yield Claim(
@@ -88,6 +97,7 @@ def static_claims(plain: Study, swapped: Study, covering: Study) -> Iterator[Cla
         percent_change(2 * cost - covering.values(STATIC, "objective"), cost),
         "below",
         10,
+        applies=usual.coverage == THESIS_BETA,
     )
     yield Claim(
         "5.4.3",

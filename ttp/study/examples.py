@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ttp.demand import shifts
+from ttp.demand.assumptions import Assumptions
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
 from ttp.routing.budget import Budget
@@ -16,6 +18,7 @@ from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import generate
 from ttp.routing.solver import solve
 from ttp.study.trial import at_start
+from ttp.study.workers import turn
 
 SOLVERS: dict[str, dict] = {
     "compact model": {"method": "compact"},
@@ -48,6 +51,16 @@ def cut_down(instance: Instance, calls: int, technicians: int) -> Instance:
     return instance.replace(calls=known[:calls], technicians=fleet, idle_points=())
 
 
+def small_case(assumptions: Assumptions, day: int, calls: int, technicians: int) -> Instance:
+    """A morning cut down to follow by hand, with the study's weights but none of its limits."""
+    limits = dict.fromkeys(("shift_length", "max_wait"))
+    roomy = assumptions.replace(fleet=technicians, fleet_factor=1, **limits)
+    morning = shifts.instance(roomy, day, "am")
+    if len(morning.calls) < calls:
+        morning = shifts.instance(roomy.replace(static_limit=None, dynamic_limit=None), day, "am")
+    return cut_down(morning, calls, technicians)
+
+
 def describe(route: Route) -> str:
     """A route in a few characters."""
     stops = [str(stop.call or stop.idle) for stop in route.stops]
@@ -75,7 +88,8 @@ def race(instance: Instance, sizes: Sequence[int], seconds: float) -> pd.DataFra
         for calls in sizes:
             cut = cut_down(instance, calls, max(2, calls // 3))
             # Tiny cases go without a limit, which would add a second for starting a process.
-            plan = solve(cut, time_limit=seconds if calls > 4 else None, **options)
+            with turn():  # no study competes for the cores
+                plan = solve(cut, time_limit=seconds if calls > 4 else None, **options)
             facts = {
                 key: getattr(plan, key) for key in ("status", "cost", "lower_bound", "seconds")
             }

@@ -1,27 +1,28 @@
 """Run many instances under many policies, on all cores or on a cluster."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ttp.dispatch.policies import find_policy
 from ttp.dispatch.view import Policy
 from ttp.problem.errors import InputError
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
+from ttp.problem.progress import progress
 from ttp.routing.solver import check_request, warm_up
-from ttp.study import cache
+from ttp.study import cache, workers
 from ttp.study.statistics import Interval, percent_change
 from ttp.study.trial import HINDSIGHT, STATIC, Trial
+from ttp.study.workers import check_workers as check_workers
 
 MEASURES = ["seconds", "lateness", "travel", "waiting", "deferred", "cost"]
+CALLS_WORTH_WORKERS = 500  # a smaller study is done before workers could start
+
+_Key = tuple[str, str]  # the names of an instance and a policy
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,7 +74,7 @@ class Study:
         return f"Study({len(self.instances)} instances × {', '.join(self.policies)})"
 
     def _repr_html_(self) -> str:
-        means = self.means().round(1).to_html(index=False, border=0)
+        means = self.means().drop(columns="seconds").round(1).to_html(index=False, border=0)
         return f"<p>Means over {len(self.instances)} instances; times in minutes.</p>{means}"
 
 
@@ -92,7 +93,7 @@ def run_study(
     instance's real service times. ``scheduler`` is the address of a Dask cluster.
     """
     named = policies if isinstance(policies, Mapping) else {name: name for name in policies}
-    check_workers(jobs, None)
+    workers.check_jobs(jobs)
     for policy in named.values():
         if policy not in (HINDSIGHT, STATIC):
             find_policy(policy)
@@ -104,19 +105,16 @@ def run_study(
         for label, policy in named.items()
     }
     paths = {key: cache.place(*given) for key, t in trials.items() if (given := t.inputs())}
-    plans = {key: plan for key in trials if (plan := cache.fetch(paths.get(key)))}
-    # Largest first, so that no core is left with a long one at the end.
-    missing = sorted(trials.keys() - plans.keys(), key=lambda k: (-len(instances[k[0]].calls), k))
-    if jobs == -1 and sum(len(instances[name].calls) for name, _ in missing) < 500:
-        jobs = 1  # so little is done before workers could start
-    if missing:
-        with _workers(jobs, scheduler) as parallel:
-            work = (joblib.delayed(_run)(key, trials[key], cache.code_version()) for key in missing)
-            bar = {"total": len(trials), "initial": len(plans), "unit": "shift", "delay": 2}
-            for key, plan in tqdm(parallel(work), mininterval=1, leave=False, **bar):
+    plans = cache.fetch(paths)
+    if len(plans) < len(trials):
+        with workers.turn():
+            # Another notebook may have made some while this one waited.
+            plans |= cache.fetch({key: paths[key] for key in paths if key not in plans})
+            missing = {key: trial for key, trial in trials.items() if key not in plans}
+            for key, plan in _run_all(missing, jobs, scheduler):
                 plans[key] = plan
                 if key in paths:
-                    plan.save(paths[key])
+                    cache.keep(paths[key], plan)
     return Study(dict(instances), {key: plans[key] for key in trials})
 
 
@@ -136,40 +134,29 @@ def ordinary(instances: Mapping[str, Instance]) -> dict[str, Instance]:
     return {name: i for name, i in instances.items() if low <= len(i.calls) <= high}
 
 
-def check_workers(jobs: int, scheduler: str | None) -> None:
-    """Refuse a number of jobs, or a scheduler, that cannot be used."""
-    if not isinstance(jobs, int) or not (jobs == -1 or jobs > 0):
-        raise InputError(f"jobs: should be 1 or more, or -1 for all cores, got {jobs!r}")
-    if scheduler is not None:
-        _connect(scheduler).close()
+def _run_all(
+    trials: Mapping[_Key, Trial], jobs: int, scheduler: str | None
+) -> Iterator[tuple[_Key, Plan]]:
+    if not trials:
+        return
+    calls = {key: len(trial.instance.calls) for key, trial in trials.items()}
+    # Largest first, so that no core is left with a long one at the end.
+    order = sorted(trials, key=lambda key: -calls[key])
+    if jobs == -1 and sum(calls.values()) < CALLS_WORTH_WORKERS:
+        jobs = 1
+    if scheduler is None:
+        warm_up()  # compile once here, not once in each worker
+    tasks = [(key, trials[key], cache.code_version()) for key in order]
+    with progress(total=len(tasks), unit="shift", description="Study") as bar:
+        for result in workers.results(_run, tasks, jobs, scheduler):
+            bar.update()
+            yield result
 
 
-def _run(key: tuple[str, str], trial: Trial, code: str) -> tuple[tuple[str, str], Plan]:
+def _run(key: _Key, trial: Trial, code: str) -> tuple[_Key, Plan]:
     if cache.code_version() != code:
         raise InputError(
             "a worker has another version of ttp or its libraries: install the same on every "
             "machine, or restart the kernel if you have edited the package"
         )
     return key, trial.run()
-
-
-def _connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: install this package's cluster extra") from None
-    try:
-        return Client(scheduler, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler {scheduler!r}: cannot connect: {error}") from None
-
-
-@contextmanager
-def _workers(jobs: int, scheduler: str | None) -> Iterator[joblib.Parallel]:
-    options = {"return_as": "generator_unordered", "batch_size": 1}
-    if scheduler is None:
-        warm_up()  # compile once here, not once in each worker
-        yield joblib.Parallel(jobs, **options)
-    else:
-        with _connect(scheduler), joblib.parallel_config("dask"):
-            yield joblib.Parallel(-1, **options)

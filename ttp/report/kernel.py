@@ -1,0 +1,76 @@
+"""Run notebooks with papermill, in kernels of this interpreter that can be stopped at once."""
+
+import asyncio
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from papermill.parameterize import parameterize_notebook
+
+START_SECONDS = 300  # a busy machine is slow, not broken
+
+
+class Kernels:
+    """Runs notebooks from any number of threads. ``environment`` is added to each kernel's."""
+
+    def __init__(self, environment: Mapping[str, str]) -> None:
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        # Jupyter reads $ in a value as the start of a variable.
+        values = {name: value.replace("$", "$$") for name, value in environment.items()}
+        spec = KernelSpec(argv=[*command, "--log-level=CRITICAL"], env=values, language="python")
+        started: list[AsyncKernelManager] = []
+
+        class Manager(AsyncKernelManager):
+            """Ignores the installed kernels, of which another may be called python3."""
+
+            def __init__(self, **options: Any) -> None:
+                super().__init__(**options)
+                started.append(self)
+
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                return spec
+
+        self._manager = Manager
+        self._started = started
+
+    def execute(
+        self,
+        notebook: nbformat.NotebookNode,
+        parameters: Mapping[str, Any],
+        on_cell: Callable[[], object],
+        epilogue: Sequence[str] = (),
+    ) -> nbformat.NotebookNode:
+        """The notebook with its outputs. The ``epilogue`` runs after it, and leaves no cell."""
+        notebook.metadata["papermill"] = {}
+        for cell in notebook.cells:
+            cell.metadata.setdefault("tags", [])
+        # Injected here, as papermill would warn of each assumption that the cell does not list.
+        notebook = parameterize_notebook(notebook, dict(parameters), kernel_name="python3")
+        length = len(notebook.cells)
+        notebook.cells += [nbformat.v4.new_code_cell(code) for code in epilogue]
+        executed = papermill.execute_notebook(
+            notebook,
+            None,
+            kernel_name="python3",
+            progress_bar=False,
+            start_timeout=START_SECONDS,
+            kernel_manager_class=self._manager,
+            record_timing=False,
+            on_cell_executed=lambda **_: on_cell(),
+        )
+        del executed.cells[length:]
+        for part in (executed, *executed.cells):
+            part.metadata.pop("papermill", None)  # clock times
+        return executed
+
+    def kill(self) -> None:
+        """End every running kernel, and its workers."""
+        for manager in list(self._started):
+            provisioner: Any = manager.provisioner
+            if provisioner and provisioner.has_process:
+                asyncio.run(provisioner.kill())

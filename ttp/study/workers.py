@@ -1,0 +1,93 @@
+"""Who does a study's work: this process, this machine's cores, or a Dask cluster."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import joblib
+from filelock import FileLock
+
+from ttp.problem.errors import InputError
+
+CONNECT_SECONDS = 10
+# Names a lock file. The chain sets it for the notebooks that it runs side by side.
+TURNS = "TTP_TURNS"
+
+
+def turn() -> AbstractContextManager[Any]:
+    """Wait until no other notebook of the chain is solving, and keep them waiting meanwhile.
+
+    One study fills the cores, and the next may find its plans in the cache.
+    """
+    path = os.environ.get(TURNS)
+    return FileLock(path, is_singleton=True) if path else nullcontext()
+
+
+def check_jobs(jobs: int) -> None:
+    """Refuse a number of jobs that cannot be used."""
+    if type(jobs) is not int or not (jobs == -1 or jobs > 0):
+        raise InputError(f"jobs: should be 1 or more, or -1 for all cores, got {jobs!r}")
+
+
+def check_workers(jobs: int, scheduler: str | None) -> None:
+    """Refuse a number of jobs, or a scheduler, that cannot be used."""
+    check_jobs(jobs)
+    if scheduler is not None:
+        _connect(scheduler).close()
+
+
+def results(
+    function: Callable[..., Any], tasks: Sequence[tuple], jobs: int, scheduler: str | None
+) -> Iterator[Any]:
+    """``function(*task)`` for each task, as soon as it is done."""
+    if scheduler is None:
+        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+        yield from parallel(joblib.delayed(function)(*task) for task in tasks)
+    else:
+        yield from _from_cluster(function, tasks, scheduler)
+
+
+def _from_cluster(
+    function: Callable[..., Any], tasks: Sequence[tuple], scheduler: str
+) -> Iterator[Any]:
+    from concurrent.futures import CancelledError
+
+    client = _connect(scheduler)
+    from distributed import KilledWorker, as_completed
+
+    try:
+        futures = client.map(function, *zip(*tasks, strict=True), pure=False)
+        for future in as_completed(futures):
+            yield future.result()
+    except KilledWorker:
+        raise InputError(
+            f"scheduler {scheduler!r}: its workers keep dying; see their logs"
+        ) from None
+    except Exception as error:
+        if not isinstance(error, CancelledError | OSError) and client.status == "running":
+            raise
+        raise InputError(
+            f"scheduler {scheduler!r}: the connection was lost; the finished plans are kept, "
+            "so run again to resume"
+        ) from None
+    finally:
+        client.close()
+
+
+def _connect(scheduler: str) -> Any:
+    """A client of a scheduler that has at least one worker."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install this package's cluster extra") from None
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"scheduler {scheduler!r}: cannot connect: {error}") from None
+    try:
+        client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)
+    except OSError:
+        client.close()
+        raise InputError(f"scheduler {scheduler!r}: has no worker; start one") from None
+    return client
