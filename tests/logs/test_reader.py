@@ -10,7 +10,7 @@ from openpyxl import Workbook
 
 from tests.support import outside
 from ttp import InputError
-from ttp.logs import encoding, tables
+from ttp.logs import encoding, sources
 from ttp.logs.reader import Reading, read_log
 
 CALLS = [
@@ -376,7 +376,7 @@ def test_a_mark_that_may_be_for_thousands_is_not_guessed(read):
 
 def test_size_limits_are_checked_before_reading(read, monkeypatch, tmp_path):
     with open(tmp_path / "huge.csv", "wb") as file:
-        file.truncate(tables.MAX_BYTES + 1)
+        file.truncate(sources.MAX_BYTES + 1)
     with pytest.raises(InputError, match="past the limit"):
         read_log(tmp_path / "huge.csv")
     monkeypatch.setattr(encoding, "MAX_LINES", 3)

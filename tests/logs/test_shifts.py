@@ -23,16 +23,6 @@ ZONES = "id,name,lat,lon\n7,Ñuñoa,-31.40,-64.20\n8,=1+1,-31.45,-64.16\n"
 
 
 @pytest.fixture
-def write(tmp_path):
-    def write(content, name="file.csv"):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
-
-
-@pytest.fixture
 def log(write):
     return read_log(write(sample_log(8, 12), "log.csv"))
 
@@ -150,7 +140,7 @@ def test_a_fleet_or_a_day_that_is_out_of_reach_is_told_at_once(write):
     "changes",
     [
         {"technicians": 0},
-        {"technicians": 501},
+        {"technicians": 1001},
         {"days": 0},
         {"hours": "9"},
         {"hours": "9-25"},

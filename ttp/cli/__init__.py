@@ -4,18 +4,19 @@ A subcommand imports what it needs only when it runs, so that all of them start 
 """
 
 import argparse
+import io
 import os
 import sys
 import time
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ttp.cli import calls, compare, figures, notebooks, simulate, solve, verify
+from ttp.cli import calls, compare, figures, importing, notebooks, simulate, solve, verify
 from ttp.problem.errors import InputError
 
 __all__ = ["main"]
 
-_COMMANDS = (solve, simulate, calls, compare, figures, verify, notebooks)
+_COMMANDS = (solve, simulate, calls, compare, importing, figures, verify, notebooks)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,6 +26,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gives one message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a name
+            stream.reconfigure(errors="backslashreplace")
     try:
         arguments = _parser().parse_args(argv, argparse.Namespace(started=time.perf_counter()))
         return arguments.run(arguments) or 0

@@ -13,6 +13,8 @@ def add_to(commands: Any) -> None:
     calls = commands.add_parser("calls", help=about, description=about)
     calls.add_argument("log", metavar="LOG", help=LOG)
     calls.add_argument("--json", action="store_true", help="print one JSON object")
+    calls.add_argument("--zones", metavar="FILE", help="centres or outlines of the log's districts")
+    calls.add_argument("--zone-name", metavar="COL", help="the zone file's column of names")
     add_reading(calls)
     calls.set_defaults(run=_run)
 

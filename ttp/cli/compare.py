@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from ttp.cli.reading import LOG, add_reading, given, read, show, warn
+from ttp.cli.reading import LOG, UNITS, add_reading, given, read, show, warn
 
 
 def add_to(commands: Any) -> None:
@@ -25,7 +25,8 @@ def add_to(commands: Any) -> None:
     add("--weekdays", metavar="DAYS", help="working days (mon-fri, and weekends that have calls)")
     add("--zones", type=_count_or_path, metavar="N|FILE", help="a count (30), centres or outlines")
     add("--zone-name", metavar="COL", help="the column of the zone file that names the zones")
-    add("--travel", metavar="FILE", help="a matrix of minutes between the zones of --zones FILE")
+    add("--travel", metavar="FILE", help="times between the zones: a table, OSRM's or Google's")
+    add("--travel-unit", choices=UNITS, help="of the table in --travel (minutes)")
     add("--speed", type=float, metavar="KMH", help="for estimated travel times (25)")
     add("--detour", type=float, metavar="X", help="road distance over straight distance (1.3)")
     add("--service-minutes", type=float, metavar="M", help="where the log has no service time (60)")

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ttp.logs.reader import CallLog
 
-LOG = "a CSV, TSV or xlsx file with a time, a latitude and a longitude for each call"
+LOG = "a CSV, Excel or JSON file, zipped or not, with a time and a place for each call"
+UNITS = ("seconds", "minutes", "hours")
 
 
 def add_reading(parser: ArgumentParser) -> None:
@@ -17,11 +18,13 @@ def add_reading(parser: ArgumentParser) -> None:
     add("--time", metavar="COL", help="when the call was made; DATE+TIME for two columns")
     add("--lat", metavar="COL", help="latitude, in degrees")
     add("--lon", metavar="COL", help="longitude, in degrees")
+    add("--district", metavar="COL", help="the zone of a call with no coordinates, or none")
     add("--service", metavar="COL", help="how long the visit lasts, or none")
+    add("--service-unit", choices=UNITS, help="of the service times, if the column's name has none")
     add("--due", metavar="COL", help="the promised time, or none")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 03/04/24")
     add("--timezone", metavar="ZONE", help="convert times with offsets, as to America/Santiago")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip")
     add("--encoding", metavar="NAME", help="of a text file, such as cp1252")
     add("--radius", type=float, metavar="KM", help="keep calls within this of the median place")
 
@@ -42,9 +45,7 @@ def read(path: str, args: Namespace) -> "CallLog":
 
 def show(facts: Mapping[str, str]) -> None:
     width = max(map(len, facts))
-    text = "\n".join(f"{topic:<{width}}  {fact}" for topic, fact in facts.items())
-    encoding = sys.stdout.encoding or "utf-8"  # a console may lack the letters of a column's name
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    print("\n".join(f"{topic:<{width}}  {fact}" for topic, fact in facts.items()), flush=True)
 
 
 def warn(warnings: list[str]) -> None:

@@ -13,12 +13,19 @@ _OTHER_FORMS = {
     r"^(\d{4})(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)(?!\d)": r"\1-\2-\3 \4:\5:\6",
     r"^(\d{4})(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(?!\d)": r"\1-\2-\3 \4:\5",
     r"(?<=\s)(\d\d?)\.(\d\d)\.(\d\d)(?=\s*(?:[apAP]|$))": r"\1:\2:\3",
-    r"(?<!\S)(\d\d?)[.h](\d\d)(?=\s*(?:[apAP]|$))": r"\1:\2",
+    r"(?<!\S)(\d\d?)(?:\.| ?[hH] ?)(\d\d)(?=\s*(?:[apAP]|h|min|[A-Z]{3}|$))": r"\1:\2",
+    r"(?<!\S)(\d\d?) ?[hH]$": r"\1:00",
     r"(?<!\S)(\d\d?)(?=\s*[apAP]\.?\s?[mM]\b)": r"\1:00",
 }
 _SERIAL_ZERO = np.datetime64("1899-12-30", "s")
 _ZERO = np.uint32(ord("0"))
 _LONGEST = 72  # characters; what is longer is no time
+_BARE = re.compile(r"\d{1,6}([.,]\d+)?")
+# The ways in which a bare number can be a time of day.
+FRACTIONS = "as fractions of a day"
+DOTTED = "with 8.3 as 08:30"
+DECIMAL = "in decimal hours, with 8.5 as 08:30"
+DOUBTFUL = "in which 8.5 may be 08:30 or 08:50"
 GAP = "\ue000"  # stands where a clock was; no file holds this character
 
 
@@ -97,16 +104,52 @@ def _with_colons(texts: np.ndarray) -> np.ndarray:
     return texts
 
 
+def bare_form(texts: list[str]) -> str | None:
+    """How a column's numbers with decimals tell the time, if it has any.
+
+    A spreadsheet keeps a typed 8.30 as 8.3. Decimal hours give themselves away, because four in
+    ten of them end in .60 or more.
+    """
+    bare = _bare(texts)
+    hundredths = np.array([round(100 * (value % 1), 4) for value in bare.values() if value % 1])
+    if not len(hundredths):
+        return None
+    if max(bare.values()) < 1:
+        return FRACTIONS
+    if ((hundredths >= 60) | (hundredths % 1 > 0)).mean() > 0.1:
+        return DECIMAL
+    if set(hundredths) <= {25, 50} and any(text[-2:] in (".5", ",5") for text in bare):
+        return DOUBTFUL
+    return DOTTED
+
+
 def spelt_out(texts: list[str]) -> list[str]:
     """Times of day that are bare numbers. The column decides if 15 is 15:00 or 00:15."""
-    bare = {t: float(t.replace(",", ".")) for t in texts if re.fullmatch(r"\d{1,6}([.,]\d+)?", t)}
-    whole = [text for text in bare if text.isdigit()]
-    if any(bare.values()) and max(bare.values()) < 1:  # fractions of a day
-        seconds = {text: min(86399, round(86400 * part)) for text, part in bare.items()}
-        clocks = {text: str(np.datetime64(count, "s")) for text, count in seconds.items()}
+    form = bare_form(texts)
+    bare = _bare(texts)
+    if form in (FRACTIONS, DECIMAL):
+        unit = 86400 if form == FRACTIONS else 3600
+        clocks = {text: _clock(unit * value) for text, value in bare.items()}
     else:
-        digits = 2 * math.ceil(max(map(len, whole), default=0) / 2)
-        padded = {text: text.zfill(digits).ljust(6, "0") for text in whole}
-        clocks = {text: f"{hms[:2]}:{hms[2:4]}:{hms[4:]}" for text, hms in padded.items()}
+        # Whole numbers are hours, or hours and minutes as in 830, or have seconds too.
+        whole = {text: str(int(value)) for text, value in bare.items() if not value % 1}
+        whole |= {text: text for text in whole if text.isdigit()}
+        digits = 2 * math.ceil(max(map(len, whole.values()), default=0) / 2)
+        padded = {text: hms.zfill(digits).ljust(6, "0") for text, hms in whole.items()}
+        clocks = {text: f"{value:.2f}".replace(".", ":") for text, value in bare.items()}
+        clocks |= {
+            text: f"{hms[:2]}:{hms[2:4]}:{hms[4:]}"
+            for text, hms in padded.items()
+            if form is None or bare[text] > 24
+        }
     dotted = re.compile(r"^(\d\d?)\.(\d\d)\.(\d\d)$")
     return [clocks.get(text) or dotted.sub(r"\1:\2:\3", text) for text in texts]
+
+
+def _bare(texts: list[str]) -> dict[str, float]:
+    return {text: float(text.replace(",", ".")) for text in texts if _BARE.fullmatch(text)}
+
+
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(min(round(seconds), 86399) if seconds < 86400 else round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

@@ -1,34 +1,54 @@
 """Which columns hold a call's time, its promised time and its service time."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ttp.logs import numbers, times
+from ttp.logs import numbers, times, timezones
 from ttp.logs.tables import Table, words
 from ttp.problem.errors import InputError
 
 # Each pattern is matched against the words of a column's name, in lower case without accents.
-_CALENDAR = "date|time|datetime|timestamp|stamp|dt|ts|dttm|day|hour|when|fecha|hora|fechahora|dia"
-_GENERIC = re.compile(rf"{_CALENDAR}|marca|temporal|local|utc|and|at|on|of|y|de|del|la|hh|mm|\d+")
+# The languages are English, Spanish, Portuguese and French.
+_CALENDAR = (
+    "date|time|datetime|timestamp|stamp|dt|ts|dttm|day|hour|when|fecha|hora|fechahora|dia"
+    "|data|datahora|horario|heure|dateheure|jour|horodatage"
+)
+_PREFIX = "date|time|fecha|hora|data|heure"  # as in "datecreated"
+_GENERIC = re.compile(
+    rf"{_CALENDAR}|marca|temporal|local|utc|and|at|on|of|y|de|del|la|hh|hr|mm|da|do|e|em|d|du|et|le"
+    r"|\d+"
+)
 _MADE = re.compile(
-    r"(date|fecha|hora|time)?(creat|crea[cd]|open|receiv|recei?p|recib|report|request|call|llama"
-    r"|logged|submi|ingres|solicit|apertura|registr|reclamo|aviso|entered|add(ed|date)|alta$).*"
+    rf"({_PREFIX})?(creat|crea[cd]|open|receiv|recei?p|recib|report|request|call|llama"
+    r"|logged|submi|ingres|solicit|apertura|registr|reclamo|aviso|entered|add(ed|date)|alta$"
+    r"|abert|cria[cd]|cadastr|chamad|receb|pedido|ocorr|inclusao"
+    r"|ouvert|cree|demande|decl(ar|$)|signal[e]|appel|saisi|enregistr|recue?$).*"
 )
 _DUE = re.compile(
     r".*due(date|time)?|deadline|promis.*|sla|target|expected|prometid.|promesa|comprom.*"
-    r"|venc.*|plazo|limite"
+    r"|venc.*|plazo|limite|prazo|previsao|echeance|delai|butoir"
 )
 _LATER = re.compile(
-    r"(date|fecha|hora|time)?(clos|resol|updat|modif|complet|finish|cierre|cerra|actualiz|termin"
+    rf"({_PREFIX})?(clos|resol|updat|modif|complet|finish|cierre|cerra|actualiz|termin"
     r"|solucion|dispatch|despach|arriv|llegada|assign|asign|schedul|program|visit|last|ultim"
-    r"|birth|nacim|export|end$|ended|fin$).*"
+    r"|birth|nacim|export|end$|ended|fin$"
+    r"|conclu|fechament|fechad[oa]|encerr|finaliz|atualiz|solucao|resposta|parecer|chegada|fim$"
+    r"|clotur|fermet|fermee?$|traite|realis|achev|reponse|maj$|mise$).*"
 )
-_SERVICE = re.compile(r"service|servicio|duration|duracion|atencion|repair|reparacion|work|trabajo")
-_LENGTH = re.compile(r"time|tiempo|length|of|in|de|del|en|la|job|estimated|estimad.|\d+")
+_SERVICE = re.compile(
+    r"service|servicio|duration|duracion|atencion|repair|reparacion|work|trabajo"
+    r"|servico|duracao|atendimento|reparo|duree|intervention|reparation"
+)
+_LENGTH = re.compile(
+    r"time|tiempo|tempo|temps|length|of|in|de|del|en|la|do|da|em|d|du|l|job|\d+"
+    r"|estimated|estimad.|estimee?|expected|previst.|prevue?"
+)
 _AM_PM = re.compile(r"(?i)[ap]\.?\s?m\.?\s*")
-_CLOCK_NAME = re.compile(r".*(time|hora|hour).*|hr|hhmm")
+_CLOCK_NAME = re.compile(r".*(time|hora|hour|heure).*|hr|hhmm")
+_AMOUNT_NAME = re.compile(r"hours|horas|heures|hrs")
+_ZONE_NAME = re.compile(r"tz|timezone|zonahoraria|husohorario|fuso(horario)?|fuseau(horaire)?")
 
 
 @dataclass(frozen=True)
@@ -49,8 +69,15 @@ class When:
         if beside in table.sample and table.sample[beside].str.fullmatch(_AM_PM).mean() > 0.5:
             cells = cells + " " + table[beside]
         if self.clock is None:
-            return times.split(cells)
-        return times.split(table[self.date]).with_clocks(cells)
+            stamps = times.split(cells)
+        else:
+            stamps = times.split(table[self.date]).with_clocks(cells)
+        for column, title in enumerate(table.header):
+            if _ZONE_NAME.fullmatch("".join(words(title))):
+                names = table[column].map({z: timezones.label(z) for z in table[column].unique()})
+                unmarked = np.isnan(stamps.offsets) & (stamps.labels == "")
+                return replace(stamps, labels=np.where(unmarked, names, stamps.labels))
+        return stamps
 
 
 def header_score(header: list[str]) -> int:
@@ -64,8 +91,22 @@ def _says(title: str, pattern: re.Pattern[str]) -> bool:
 
 def _subject(title: str) -> list[str]:
     """What a name says besides "date" or "time": it ties ``fecha_ingreso`` to ``hora_ingreso``."""
-    bare = (re.sub("^(date|time|fecha|hora)|(date|time)$", "", word) for word in words(title))
+    bare = (re.sub(f"^({_PREFIX})|(date|time)$", "", word) for word in _telling(title))
     return [word for word in bare if word and not _GENERIC.fullmatch(word)]
+
+
+def _telling(title: str) -> list[str]:
+    return [word for word in words(title) if not _GENERIC.fullmatch(word)]
+
+
+def _names_service(title: str) -> bool:
+    """Whether a name says "service" or "duration", with nothing else but a unit and small words."""
+    rest = [word for word in words(title) if not _LENGTH.fullmatch(word)]
+    subject = [word for word in rest if word not in numbers.MINUTES_IN]
+    if subject:
+        return all(map(_SERVICE.fullmatch, subject))
+    bare_minutes = numbers.unit(title) == 1 and title.lower() not in ("m", "mn", "minute", "minuto")
+    return bare_minutes and not _says(title, _DUE)
 
 
 class Columns:
@@ -77,18 +118,19 @@ class Columns:
         self.clocks: list[int] = []
         for column, title in enumerate(table.header):
             cells = table.sample[column]
-            cells = cells[~numbers.is_blank(cells) & cells.str.contains(r"\d")]
+            cells = cells[cells.str.contains(r"\d")]
             if cells.empty:
                 continue
             # A postcode or a case number would pass for a serial date; only a name vouches for it.
             numeric = cells.str.fullmatch(r"\s*-?\d+([.,]\d+)?\s*").mean() > 0.5
-            calendar = re.search("date|time|fecha|hora|hour", title.lower())
+            calendar = re.search("date|time|fecha|hora|hour|heure", title.lower())
             vouched = (
                 calendar
                 or _says(title, re.compile(_CALENDAR + "|at|epoch"))
                 or re.fullmatch(r"created|opened|received|reported|due|deadline", title.lower())
             )
-            if numeric and not vouched:
+            is_amount = _says(title, _AMOUNT_NAME) and cells.str.fullmatch(r"\d+[.,]\d").any()
+            if numeric and (is_amount or not vouched):
                 continue
             stamps = times.split(cells)
             real = stamps.dated & ~(stamps.days["evident"].dt.year <= 1904).to_numpy()[stamps.codes]
@@ -123,25 +165,22 @@ class Columns:
         named = [c for c, t in enumerate(header) if _says(t, _DUE) and c not in time.columns]
         if dated := [c for c in named if c in self.dates]:
             return self._one([self._with_clock(c, "--due") for c in dated], "--due")
+        named = [c for c in named if not _names_service(header[c])]  # "expected duration"
         return self._only([c for c in named if self._holds_durations(c)], "--due")
 
     def service(self, stated: str | None, taken: list[int]) -> int | None:
         """How long each visit lasts."""
         if stated:
             return self.table.find(stated, "--service")
-        found = []
-        for column, title in enumerate(self.table.header):
-            rest = [word for word in words(title) if not _LENGTH.fullmatch(word)]
-            subject = [word for word in rest if word not in numbers.MINUTES_IN]
-            named = all(map(_SERVICE.fullmatch, subject)) and (subject or numbers.unit(title) == 1)
-            if named and title.lower() not in ("m", "minute", "minuto") and column not in taken:
-                found += [column] * self._holds_durations(column)
+        named = [c for c, title in enumerate(self.table.header) if _names_service(title)]
+        found = [c for c in named if c not in taken and self._holds_durations(c)]
         return self._only(found, "--service")
 
     def _holds_durations(self, column: int) -> bool:
+        """Most of its cells, or of its different cells: "pending" may fill any number of rows."""
         cells = self.table.sample[column]
-        cells = cells[~numbers.is_blank(cells)]
-        return column not in self.dates and bool(cells.str.match(r"\s*\d").mean() >= 0.5)
+        shares = (some.str.match(r"\s*(PT)?\d").mean() for some in (cells, cells.drop_duplicates()))
+        return column not in self.dates and any(share >= 0.5 for share in shares)
 
     def _only(self, columns: list[int], flag: str) -> int | None:
         if len(columns) > 1:

@@ -1,14 +1,18 @@
 """Which encoding a text file is in."""
 
 import codecs
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import TextIOWrapper
 from typing import TextIO
 
 from charset_normalizer import from_bytes
 
+from ttp.logs.sources import Source
 from ttp.problem.errors import InputError
 
 MAX_LINES = 5_000_000
+_ENOUGH_BYTES = 50_000  # to tell a code page by
 _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -28,25 +32,27 @@ def _as_windows(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("ttp-windows", _as_windows)
 
 
-def open_text(path: Path, encoding: str) -> TextIO:
+@contextmanager
+def open_text(source: Source, encoding: str) -> Iterator[TextIO]:
     """The file as text, with one kind of line end and no byte-order mark."""
-    if encoding == "utf-8":
-        return open(path, encoding="utf-8-sig", errors="ttp-windows")
-    return open(path, encoding=encoding, errors="replace")
+    with source.open() as stream:
+        if encoding == "utf-8":
+            yield TextIOWrapper(stream, encoding="utf-8-sig", errors="ttp-windows")
+        else:
+            yield TextIOWrapper(stream, encoding=encoding, errors="replace")
 
 
-def find_encoding(path: Path, stated: str | None = None) -> str:
+def find_encoding(source: Source, stated: str | None = None) -> str:
     """The byte-order mark decides, then the stated encoding, then the bytes themselves."""
-    lines, accented = 0, b""
-    with open(path, "rb") as file:
-        start = file.read(4096)
-        file.seek(0)
-        while block := file.read(1 << 22):
-            lines += block.count(b"\n") or block.count(b"\r")
-            if lines > MAX_LINES:
-                raise InputError(f"has more than the limit of {MAX_LINES:,} lines; split it")
-            if len(accented) < 50_000 and not block.isascii():
-                accented += b"\n".join(x for x in block.splitlines() if not x.isascii())
+    start = source.start(4096)
+    lines = 0
+    accented = b""
+    for block in source.blocks():
+        lines += block.count(b"\n") or block.count(b"\r")
+        if lines > MAX_LINES:
+            raise InputError(f"has more than the limit of {MAX_LINES:,} lines; split it")
+        if len(accented) < _ENOUGH_BYTES and not block.isascii():
+            accented += b"\n".join(x for x in block.splitlines() if not x.isascii())
     for mark, name in _MARKS.items():
         if start.startswith(mark):
             return name
@@ -61,7 +67,7 @@ def find_encoding(path: Path, stated: str | None = None) -> str:
             return name
     if sum(byte < 9 or 13 < byte < 26 for byte in start.replace(b"\0", b"")) > len(start) / 50:
         raise InputError("is not a table of text; save it as CSV or xlsx")
-    return _code_page(accented[:50_000])
+    return _code_page(accented[:_ENOUGH_BYTES])
 
 
 def _code_page(accented: bytes) -> str:

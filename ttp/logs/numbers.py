@@ -8,16 +8,18 @@ import numpy as np
 import pandas as pd
 
 from ttp.logs.tables import words
-from ttp.problem.errors import InputError
+from ttp.problem.errors import InputError, unknown
 
-_NOTHING = {"", "-", "--", "na", "n/a", "#n/a", "#n/d", "nan", "nat", "null", "none", "s/d", "\\n"}
-_UNITS = {
-    1 / 60: {"s", "sec", "secs", "second", "seconds", "seg", "segundo", "segundos"},
-    1.0: {"m", "min", "mins", "minute", "minutes", "minuto", "minutos"},
-    60.0: {"h", "hr", "hrs", "hs", "hour", "hours", "horas"},
-    1440.0: {"days", "dias"},
+UNITS = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}  # that a flag can name
+_SPELLINGS = {
+    1 / 60_000: "ms millis milliseconds",
+    1 / 60: "s sec secs second seconds seg segundo segundos seconde secondes",
+    1.0: "m min mins mn minute minutes minuto minutos",
+    60.0: "h hr hrs hs hour hours horas heures",
+    1440.0: "days dias jours",
 }
-MINUTES_IN = {word: minutes for minutes, names in _UNITS.items() for word in names}
+MINUTES_IN = {word: minutes for minutes, names in _SPELLINGS.items() for word in names.split()}
+_SPOKEN = MINUTES_IN | {"hora": 60.0, "heure": 60.0, "day": 1440.0}  # no unit in a column's name
 _NUMBER = r"\d+(?:\.\d+)?"
 _ANGLE = re.compile(
     rf"([-+(nsewo]?) ?({_NUMBER}) ?[°º]? ?(?:({_NUMBER}) ?['′’] ?(?:({_NUMBER}) ?[\"″”']*)?)?"
@@ -25,14 +27,15 @@ _ANGLE = re.compile(
 )
 
 
-def is_blank(cells: pd.Series) -> np.ndarray:
-    """Which cells are empty, or say that they are."""
-    return np.array([cell.strip().lower() in _NOTHING for cell in cells.to_numpy()], dtype=bool)
-
-
 def unit(title: str) -> float | None:
     """The minutes in the unit that a column's name gives."""
     return next((MINUTES_IN[word] for word in reversed(words(title)) if word in MINUTES_IN), None)
+
+
+def check_unit(name: str | None, flag: str) -> None:
+    """Refuse a flag's value that is no unit."""
+    if name not in (None, *UNITS):
+        raise InputError(f"{flag}: {unknown('unit', name, UNITS)}")
 
 
 def degrees(cells: pd.Series) -> np.ndarray:
@@ -46,16 +49,17 @@ def degrees(cells: pd.Series) -> np.ndarray:
 
 
 def minutes(cells: pd.Series, per_unit: float = 1.0) -> np.ndarray:
-    """Durations such as ``90``, ``1,5 h`` or ``1:30``. A bare number is in the given unit."""
+    """Durations such as ``90``, ``1,5 h``, ``1:30`` or ``PT90M``; bare ones in the given unit."""
     point = _decimal_mark(cells)
 
     def read(text: str) -> float:
         text = _plain(text).replace("," if point == "." else ".", "").replace(point, ".")
         if clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", text):
             return 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
+        text = re.sub(r"(?<=\dh)\s?([0-5]\d)$", r"\1m", text.removeprefix("pt"))  # 1h30
         parts = re.findall(rf"({_NUMBER}) ?([a-z]+)", text)
         if parts and not re.sub(rf"{_NUMBER} ?[a-z]+|[ .]", "", text):
-            return sum(float(amount) * MINUTES_IN.get(name, np.nan) for amount, name in parts)
+            return sum(float(amount) * _SPOKEN.get(name, np.nan) for amount, name in parts)
         return _float(text.replace(" ", "")) * per_unit
 
     values = _each(cells, read)

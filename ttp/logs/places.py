@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ttp.logs.numbers import degrees, is_blank
-from ttp.logs.tables import Table, words
+from ttp.logs.numbers import degrees
+from ttp.logs.tables import Table, is_blank, words
 from ttp.problem.errors import InputError
 
 FAR = "coordinates far from the rest"
@@ -22,6 +22,10 @@ _WORD = {"lat": "latitude", "lon": "longitude"}
 _PAIR = re.compile(r"(?i)\s*(point\s*\(|\[|\(?)\s*(-?\d+[.,]\d+)[,;\s]+(-?\d+[.,]\d+)\s*[)\]]?\s*")
 
 
+class NoCoordinatesError(InputError):
+    """The table has no degrees at all, as opposed to doubtful ones."""
+
+
 @dataclass(frozen=True)
 class Places:
     """Each row's degrees, or NaN, and the columns that they came from."""
@@ -29,7 +33,7 @@ class Places:
     lat: np.ndarray
     lon: np.ndarray
     blank: np.ndarray
-    columns: tuple[int, int]
+    columns: tuple[int, ...]
 
 
 def named(header: list[str], axis: str, names: dict[str, re.Pattern[str]] = _NAMES) -> list[int]:
@@ -73,17 +77,17 @@ def find_places(
     if len(pairs) > 1:
         raise InputError(f"{table.listed(pairs)} could each hold the coordinates{advice}")
     if len(seen) < 2:
-        raise InputError(
+        raise NoCoordinatesError(
             f"no coordinates: found no latitude and longitude among {table.listed()}{advice}"
         )
     for column in seen:
         if len(filled := np.flatnonzero(~is_blank(table[column]))):
-            raise InputError(
+            raise NoCoordinatesError(
                 f"no coordinates in degrees in {table.listed(seen)}: row {table.rows[filled[0]]} "
                 f"has {table[column].iloc[filled[0]]!r:.40}; convert them to WGS84 latitude and "
                 f"longitude{advice.replace('; name them', ', or name other columns')}"
             )
-    raise InputError(
+    raise NoCoordinatesError(
         f"no coordinates: {table.listed(seen)} are empty in all {len(table.rows):,} rows; "
         "add each row's latitude and longitude"
     )

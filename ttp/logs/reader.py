@@ -1,6 +1,7 @@
 """Read a call log: each row becomes a call, or is set aside with its reason."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,12 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ttp.logs import columns, numbers, places, times
+from ttp.logs import clocks, columns, districts, doubts, numbers, places, times
 from ttp.logs.columns import Columns, When
-from ttp.logs.tables import CUT, Table, blaming, read_table, words
+from ttp.logs.files import read_table
+from ttp.logs.sources import Tell, blaming
+from ttp.logs.tables import CUT, Table, is_blank, words
+from ttp.logs.zones import Zoning, read_zones
 from ttp.problem.errors import InputError, unknown
+from ttp.problem.progress import progress
 
 _LONGEST_VISIT = 1440  # minutes
+_LIKELY_MEDIAN_VISIT = (4, 480)  # minutes; hours lie below this, and seconds above
 _IGNORE = "none"
 
 
@@ -33,6 +39,10 @@ class Reading:
     sheet: str | None = None
     encoding: str | None = None
     radius: float | None = None
+    service_unit: str | None = None
+    district: str | None = None
+    zones: int | str | os.PathLike[str] | None = None  # a file places the calls that name a zone
+    zone_name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,8 @@ class CallLog:
     """The usable calls of a file, the other rows, and how the file was understood."""
 
     path: Path
-    calls: pd.DataFrame  # row, time, lat, lon, service (minutes or NaN), due (or NaT); by time
+    # By time: row, time, lat, lon, service (minutes or NaN), due (or NaT); perhaps district.
+    calls: pd.DataFrame
     set_aside: pd.DataFrame  # row, reason
     understood: dict[str, str]
     warnings: list[str]
@@ -81,58 +92,77 @@ class CallLog:
 
 
 def read_log(path: str | os.PathLike[str], reading: Reading | None = None) -> CallLog:
-    """Read a CSV, TSV or spreadsheet file. docs/own-data.md lists the forms that it may take."""
+    """Read a table of calls. docs/call-logs.md lists the forms that it may take."""
     reading = reading or Reading()
     if reading.date_order not in (None, *times.ORDERS):
         raise InputError(f"--date-order: {unknown('order', reading.date_order, times.ORDERS)}")
     if reading.radius is not None and not reading.radius > 0:
         raise InputError(f"--radius: must be more than 0 km, got {reading.radius:g}")
-    stated = [words(name) for name in (reading.time, reading.lat, reading.lon) if name]
+    numbers.check_unit(reading.service_unit, "--service-unit")
+    zoning = None
+    if isinstance(reading.zones, str | os.PathLike):
+        zoning = read_zones(reading.zones, reading.zone_name)
+    elif reading.district not in (None, _IGNORE):
+        raise InputError("--district: needs the zones that it names; add --zones FILE")
+    flags = (reading.time, reading.lat, reading.lon, reading.district)
+    stated = [words(name) for name in flags if name]
 
-    def score(row: list[str]) -> int:
+    def score(row: list[str]) -> float:
         named = sum(words(cell) in stated for cell in row)
-        return named + places.header_score(row) + columns.header_score(row)
+        place = places.header_score(row) or 0.5 * bool(districts.named(row))
+        return named + place + columns.header_score(row)
 
-    with blaming(path):
+    with blaming(path), progress(bar_format="{desc} [{elapsed}]") as bar:
+
+        def tell(step: str) -> None:
+            bar.set_description_str(f"Reading {Path(path).name}: {step}", refresh=False)
+            bar.update()
+
         table = read_table(
             path,
             score,
             sheet=reading.sheet,
             encoding=reading.encoding,
             sheet_advice="choose one with --sheet",
+            tell=tell,
         )
-        return _Reader(table, reading).log(Path(path))
+        return _Reader(table, reading, zoning).log(Path(path), tell)
 
 
 class _Reader:
-    def __init__(self, table: Table, reading: Reading) -> None:
-        self.table, self.reading, self.columns = table, reading, Columns(table)
+    def __init__(self, table: Table, reading: Reading, zoning: Zoning | None) -> None:
+        self.table = table
+        self.reading = reading
+        self.zoning = None if reading.district == _IGNORE else zoning
+        self.columns = Columns(table)
         self.understood = {"file": table.form + "; the encoding is a guess" * table.guessed}
         self.warnings: list[str] = []
         self.order = reading.date_order
 
-    def log(self, path: Path) -> CallLog:
+    def log(self, path: Path, tell: Tell) -> CallLog:
         table, reading = self.table, self.reading
         when = self.columns.time(reading.time)
         due = service = None
-        with self._optional(reading.due, "promised"):
+        with self._optional(reading.due, "promised times"):
             if reading.due != _IGNORE:
                 due = self.columns.due(reading.due, when)
         taken = when.columns
         if due is not None:
             taken += due.columns if isinstance(due, When) else [due]
-        with self._optional(reading.service, "service"):
+        with self._optional(reading.service, "service times"):
             if reading.service != _IGNORE:
                 service = self.columns.service(reading.service, taken)
-        axes = places.named(table.header, "lat") + places.named(table.header, "lon")
-        table.load(taken + axes + ([] if service is None else [service]))
+        taken += [] if service is None else [service]
+        table.load(taken + places.named(table.header, "lat") + places.named(table.header, "lon"))
 
-        where = places.find_places(table, reading.lat, reading.lon)
-        time = self._times(when, float(pd.Series(where.lon).median()))
-        self.understood["latitude"], self.understood["longitude"] = (
-            table.listed([column]) for column in where.columns
-        )
-        reasons = self._reasons(when, time, where)
+        tell("places")
+        self.understood["time"] = ""  # it is listed first
+        where, district = self._places(taken)
+        tell("times")
+        stamps = when.stamps(table)
+        time = self._times(when, stamps, float(pd.Series(where.lon).median()))
+        tell("checks")
+        reasons = self._reasons(when, time, where, district)
         usable = reasons == ""
         set_aside = pd.DataFrame({"row": table.rows[~usable], "reason": reasons[~usable]})
         if not usable.any():
@@ -143,15 +173,20 @@ class _Reader:
                 f"{table.listed([*when.columns, *where.columns])}; --time, --lat and --lon "
                 "name others"
             )
+        self.warnings += doubts.about_clocks(stamps, time.where(usable))
         calls = pd.DataFrame({"row": table.rows, "time": time, "lat": where.lat, "lon": where.lon})
-        calls["service"], calls["due"] = np.nan, pd.Series(pd.NaT, calls.index, time.dtype)
+        calls["service"] = np.nan
+        calls["due"] = pd.Series(pd.NaT, calls.index, time.dtype)
+        if district is not None:
+            calls["district"] = district
         self.understood |= {"service": "no column", "promised": "no column"}
+        tell("service and promised times")
         if service is not None:
-            with self._optional(reading.service, "service"):
+            with self._optional(reading.service, "service times"):
                 calls["service"] = self._service(service, usable)
         if due is not None:
-            with self._optional(reading.due, "promised"):
-                calls["due"] = self._due(due, time, usable)
+            with self._optional(reading.due, "promised times"):
+                calls["due"] = self._due(due, stamps, time, usable)
         calls = calls[usable].sort_values("time", kind="stable", ignore_index=True)
         if self.reading.radius is None and np.ptp(calls["lat"]) > 10:
             self.warnings.append(
@@ -159,72 +194,126 @@ class _Reader:
             )
         return CallLog(path, calls, set_aside, self.understood, self.warnings)
 
+    def _places(self, taken: list[int]) -> tuple[places.Places, np.ndarray | None]:
+        """Each row's degrees, and the name of its zone if that is all that places it."""
+        table, reading, zoning = self.table, self.reading, self.zoning
+        lacking = None
+        try:
+            where = places.find_places(table, reading.lat, reading.lon)
+            self.understood["latitude"] = table.listed(where.columns[:1])
+            self.understood["longitude"] = table.listed(where.columns[1:])
+        except places.NoCoordinatesError as error:
+            if zoning is None:
+                raise InputError(f"{error}. {districts.advice(table)}") from None
+            lacking = error
+            nowhere = np.full(len(table.rows), np.nan)
+            where = places.Places(nowhere, nowhere, np.isnan(nowhere), ())
+        unplaced = where.blank | ((where.lat == 0) & (where.lon == 0))
+        if zoning is None or not unplaced.any():
+            return where, None
+        column = None
+        if reading.district:
+            column = table.find(reading.district, "--district")
+        else:
+            with self._optional("needed" if lacking else None, "zones"):
+                column = districts.find_column(table, zoning, [*taken, *where.columns])
+        if column is None:
+            if lacking:
+                raise InputError(
+                    f"{lacking}. No column holds the zones of {reading.zones}, such as "
+                    f"{zoning.names[0]!r}, either; name it with --district"
+                )
+            return where, None
+
+        zone = zoning.find(table[column])
+        placed = unplaced & (zone >= 0)
+        unknown_zone = unplaced & (zone < 0) & ~is_blank(table[column])
+        self.understood["zone"] = (
+            f"{table.listed([column])}, for the {placed.sum():,} rows that have no coordinates"
+        )
+        if unknown_zone.any():
+            names = ", ".join(f"{name!r:.40}" for name in table[column][unknown_zone].unique()[:5])
+            self.warnings.append(
+                f"{unknown_zone.sum():,} rows are set aside, as they name a zone that the zone "
+                f"file lacks: {names}."
+            )
+        where = places.Places(
+            np.where(placed, zoning.lat[zone], where.lat),
+            np.where(placed, zoning.lon[zone], where.lon),
+            where.blank & ~placed,
+            where.columns or (column,),
+        )
+        district = np.where(placed, np.array(zoning.names, dtype=object)[zone], "")
+        return where, np.where(unknown_zone, districts.UNKNOWN, district)
+
     @contextmanager
-    def _optional(self, stated: str | None, kind: str) -> Iterator[None]:
+    def _optional(self, stated: str | None, what: str) -> Iterator[None]:
         """A doubtful column that nobody asked for is left out, and does not stop the reading."""
         try:
             yield
         except InputError as error:
             if stated:
                 raise
-            self.warnings.append(f"No {kind} times were read: {error}.")
+            self.warnings.append(f"No {what} were read: {error}.")
 
-    def _times(self, when: When, longitude: float) -> pd.Series:
-        table, stamps = self.table, when.stamps(self.table)
+    def _times(self, when: When, stamps: times.Stamps, longitude: float) -> pd.Series:
+        table, zone = self.table, self.reading.timezone
         if self.order is None:
             others = [column for column in self.columns.dates if column != when.date]
             self.order = times.settle_order(
                 stamps, table.rows, lambda: (times.split(table[column]) for column in others)
             )
-        time = times.local(stamps, self.order, self.reading.timezone)
+        time = times.local(stamps, self.order, zone)
         read = time.notna().to_numpy()
         how = [" with ".join(table.listed([column]) for column in when.columns)]
+        how += self._bare_clocks(when)
         how += [times.ORDERS[self.order]] if self.order else []
         offsets = stamps.offsets[read & ~np.isnan(stamps.offsets)]
-        if len(offsets):
-            zone = self.reading.timezone
+        if len(offsets) or (stamps.labels != "").any():
             how.append(f"converted to {zone}" if zone else "local time as written, without offset")
-            # The sun takes four minutes to cross a degree.
-            from_sun = abs((offsets[0] - 4 * longitude + 720) % 1440 - 720)
-            if not zone and (from_sun > 180 or not offsets.any()):
-                self.warnings.append(
-                    f"The times are in UTC{offsets[0] / 60:+g} and were left so. If the "
-                    "technicians' clocks differ, name their zone: --timezone America/Santiago."
-                )
-        if bare := np.count_nonzero(read & np.isnan(stamps.seconds)):
-            self.warnings.append(
-                f"{bare:,} rows have a date but no time of day, and count from midnight. If the "
-                "times are in another column, pass --time 'DATE+TIME'."
-            )
-        evident = stamps.days["evident"].dropna()
-        typed = stamps.days[self.order or "dmy"].dropna()
-        if min(len(evident), len(typed)) > 2 and evident.dt.day.max() <= 12 < typed.dt.day.min():
-            self.warnings.append(
-                "Dates up to the 12th are written one way and later ones another. A spreadsheet "
-                "does this when it swaps days and months; check the earlier ones."
-            )
+        if len(offsets) and not zone and set(stamps.labels[read]) <= {"", "UTC", "GMT"}:
+            self.warnings += doubts.about_offset(offsets, longitude)
+        self.warnings += doubts.about_order(stamps, self.order)
         self.understood["time"] = ", ".join(how)
         return time
 
-    def _reasons(self, when: When, time: pd.Series, where: places.Places) -> np.ndarray:
+    def _bare_clocks(self, when: When) -> list[str]:
+        """How times of day such as 8.3 were read, if there are any."""
+        if when.clock is None:
+            return []
+        form = clocks.bare_form([text.strip() for text in self.table[when.clock].unique()])
+        if form == clocks.DOUBTFUL:
+            raise InputError(
+                f"{self.table.listed([when.clock])} holds times of day {form}; "
+                "write them with a colon"
+            )
+        return [form] if form else []
+
+    def _reasons(
+        self, when: When, time: pd.Series, where: places.Places, district: np.ndarray | None
+    ) -> np.ndarray:
         """Each row's first fault, or an empty text."""
         table, unread = self.table, time.isna().to_numpy()
         blank, repeated = np.zeros((2, len(time)), dtype=bool)
         for column in when.columns:
-            blank[unread] |= numbers.is_blank(table[column][unread])
+            blank[unread] |= is_blank(table[column][unread])
         repeated[unread] = table[when.date][unread].str.strip() == table.header[when.date]
         faults = {
             "header repeated": repeated,
             "no time": blank,
             "unreadable time": unread,
             "placeholder date": ~time.dt.year.between(1971, 2098).to_numpy(),
-        } | places.place_faults(where, self.reading.radius)
+        }
+        if district is not None:
+            faults[districts.UNKNOWN] = district == districts.UNKNOWN
+        faults |= places.place_faults(where, self.reading.radius)
         reasons = np.full(len(time), "", dtype=object)
         for reason, rows in reversed(faults.items()):
             reasons[rows] = reason
         # A file cut within its last cell has all its cells, but that one is oddly short.
         last = len(table.header) - 1
-        if table.open_ended and last in (*when.columns, *where.columns):
+        coordinates = where.columns if len(where.columns) == 2 else ()
+        if table.open_ended and last in (*when.columns, *coordinates):
             others = table[last][:-1][reasons[:-1] == ""]
             if len(table[last].iloc[-1]) + 2 <= min(map(len, others), default=0):
                 reasons[-1] = CUT
@@ -232,19 +321,39 @@ class _Reader:
         return reasons
 
     def _service(self, column: int, usable: np.ndarray) -> np.ndarray:
-        unit = numbers.unit(self.table.header[column]) or 1.0
-        minutes = numbers.minutes(self.table[column].where(usable, ""), unit)
+        title, cells = self.table.header[column], self.table[column].where(usable, "")
+        unit = numbers.UNITS.get(self.reading.service_unit or "") or numbers.unit(title)
+        minutes = numbers.minutes(cells, unit or 1.0)
+        if unit is None:
+            is_bare = cells.isin(
+                [cell for cell in cells.unique() if not re.search("[a-zA-Z:]", cell)]
+            )
+            typical = pd.Series(minutes[is_bare & (minutes > 0)]).median()
+            least, most = _LIKELY_MEDIAN_VISIT
+            if typical <= least or typical > most:
+                size = "over 24 hours" if typical > _LONGEST_VISIT else "unlikely for a visit"
+                raise InputError(
+                    f"{title!r} has no unit, and its median, {typical:,g}, is {size} in minutes; "
+                    "pass --service-unit seconds, minutes or hours"
+                )
         minutes[minutes > _LONGEST_VISIT] = np.nan
         median = pd.Series(minutes).median()
         how = "" if np.isnan(median) else f", median {median:.4g} minutes"
         self._describe("service", [column], how, ~np.isnan(minutes), usable, "over 24 hours")
         return minutes
 
-    def _due(self, source: When | int, time: pd.Series, usable: np.ndarray) -> pd.Series:
+    def _due(
+        self, source: When | int, made: times.Stamps, time: pd.Series, usable: np.ndarray
+    ) -> pd.Series:
         table = self.table
         if isinstance(source, When):
             stamps, used, how = source.stamps(table), source.columns, ""
             order = self.order or times.settle_order(stamps, table.rows, tuple)
+            how += "".join(f", {form}" for form in self._bare_clocks(source))
+            if not self.reading.timezone and made.zone_differs(stamps):
+                raise InputError(
+                    f"{table.listed(used)} is in another time zone than the calls; pass --timezone"
+                )
             due = times.local(stamps, order, self.reading.timezone)
             if not (stamps.seconds[usable & due.notna()] > 0).any():
                 due, how = due + pd.Timedelta(seconds=86399), ", by the end of that day"
@@ -268,7 +377,7 @@ class _Reader:
         self.understood[kind] = " with ".join(table.listed([c]) for c in used) + how
         if len(lacking):
             self.understood[kind] += f"; none in {len(lacking):,} calls"
-        if len(bad := lacking[~numbers.is_blank(table[used[0]].iloc[lacking])]):
+        if len(bad := lacking[~is_blank(table[used[0]].iloc[lacking])]):
             self.warnings.append(
                 f"{len(bad):,} {kind} times are unreadable or {odd}, and give way to the default; "
                 f"the first is {table[used[0]].iloc[bad[0]]!r:.40} in row {table.rows[bad[0]]}."

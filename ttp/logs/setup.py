@@ -6,6 +6,7 @@ from numbers import Integral, Real
 
 from ttp.demand.medians import MOST_POINTS
 from ttp.logs.hours import working_hours
+from ttp.logs.numbers import check_unit
 from ttp.problem.errors import InputError
 from ttp.problem.instance import MOST_TECHNICIANS
 
@@ -26,6 +27,7 @@ class Setup:
     service_minutes: float = 60.0
     promise_hours: float = 8.0
     seed: int = 0
+    travel_unit: str | None = None
 
     def __post_init__(self) -> None:
         self._check("technicians", Integral, 1, MOST_TECHNICIANS)
@@ -40,6 +42,9 @@ class Setup:
             self._check("zones", Integral, 1, MOST_POINTS)
             if self.travel is not None:
                 raise InputError("--travel: needs the zones that it is between; add --zones FILE")
+        check_unit(self.travel_unit, "--travel-unit")
+        if self.travel_unit and self.travel is None:
+            raise InputError("--travel-unit: is the unit of a matrix; add --travel FILE")
         working_hours(self.hours, self.weekdays or "mon")
 
     def _check(self, name: str, kind: type, least: float, most: float) -> None:

@@ -15,10 +15,11 @@ import pandas as pd
 
 from ttp.demand import cutting
 from ttp.demand.idle_points import choose_idle_points
+from ttp.logs.edges import ends_early, starts_late
 from ttp.logs.hours import Hours, working_hours
 from ttp.logs.reader import CallLog
 from ttp.logs.setup import Setup
-from ttp.logs.travel import estimate, read_matrix
+from ttp.logs.travel import estimate, read_travel
 from ttp.logs.zones import Zoning, cluster, read_zones
 from ttp.problem.errors import InputError
 from ttp.problem.instance import MOST_CALLS, Instance, Span, Zone
@@ -73,7 +74,7 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
     zoning = _zoning(calls[is_past], setup, notes)
     past, here = zoning.assign(calls[is_past]), zoning.assign(now)
     _check_zones(here, setup, notes, warnings)
-    travel = _travel(zoning, _ACROSS_ZONE * past["km"].mean(), setup, notes)
+    travel = _travel(zoning, calls[is_past].assign(km=past["km"]), setup, notes, warnings)
     warnings += _check_size(log, now, hours, setup, travel.min(axis=0)[here["zone"]])
 
     names = np.array(zoning.names, dtype=object)
@@ -90,7 +91,7 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
         "zones": zones,
         "travel": travel.tolist(),
         "idle_points": choose_idle_points(history, zones, count, now=evaluated[0]),
-        "forecast": _forecast(calls[is_past], window),
+        "forecast": _forecast(_whole_days(calls, is_past, hours, warnings), window),
     }
     now["zone"], instances = names[here["zone"]], {}
     for shift, day in now.groupby("shift"):
@@ -125,6 +126,14 @@ def _evaluated(
     # The last evening's calls alone would make a poor day.
     if len(shifts) > 2 and hours.date(shifts[-1]) > f"{calls['time'].iloc[-1]:%Y-%m-%d}":
         shifts = shifts[:-1]
+    elif missed := ends_early(calls, hours):
+        outcome = "It is not evaluated." if len(shifts) > 2 else "Only that day can be evaluated."
+        warnings.append(
+            f"The last day, {hours.date(shifts[-1])}, is cut short: the log ends at "
+            f"{calls['time'].iloc[-1]:%H:%M}, and other days have {missed:.0f} calls later than "
+            f"that. {outcome}"
+        )
+        shifts = shifts[: max(2, len(shifts) - 1)]
     count = min(wanted or min(_USUAL_DAYS, len(shifts) // 2), len(shifts) - 1)
     if wanted and count < wanted:
         warnings.append(
@@ -134,12 +143,29 @@ def _evaluated(
     chosen = shifts[-count:]
     notes["days evaluated"] = f"{_period(calls, hours, chosen)}: the last of the log."
     if later := (calls["shift"] > chosen[-1]).sum():
-        notes["days evaluated"] += f" Calls that wait for a shift after the log's end: {later:,}."
+        notes["days evaluated"] += f" Calls of later shifts, which are not whole: {later:,}."
     notes["history"] = (
         f"{_period(calls, hours, shifts[:-count])}. Zones, demand, idle points and the forecast "
         "use no later call."
     )
     return chosen
+
+
+def _whole_days(
+    calls: pd.DataFrame, is_past: pd.Series, hours: Hours, warnings: list[str]
+) -> pd.DataFrame:
+    """The history, without a first day that is cut short: it would lower the forecast."""
+    past = calls[is_past]
+    first = past["shift"].iloc[0]
+    has_others = past["shift"].iloc[-1] > first
+    if missed := starts_late(past if has_others else calls, hours):
+        outcome = "The forecast leaves it out." if has_others else "The forecast will be too low."
+        warnings.append(
+            f"The first day, {hours.date(first)}, is cut short: the log starts at "
+            f"{past['time'].iloc[0]:%H:%M}, and other days have {missed:.0f} calls by then. "
+            + outcome
+        )
+    return past[past["shift"] > first] if missed and has_others else past
 
 
 def _period(calls: pd.DataFrame, hours: Hours, shifts: np.ndarray) -> str:
@@ -218,6 +244,8 @@ def _zoning(past: pd.DataFrame, setup: Setup, notes: dict[str, str]) -> Zoning:
             zoning, how = zoning.centred_on(past), f"{how}, each centred on its past calls"
     rule = "with the nearest centre" if zoning.outlines is None else "whose outline holds it"
     notes["zones"] = f"{len(zoning.names)}, {how}. A call belongs to the zone {rule}."
+    if "district" in past:
+        notes["zones"] += " One with no coordinates belongs to the zone that it names."
     return zoning
 
 
@@ -230,23 +258,34 @@ def _check_zones(
             f"{setup.zones}: no evaluated call is within {km.min():,.0f} km of a zone's centre; "
             "are the zones of another city, or their latitude and longitude swapped?"
         )
-    notes["zones"] += f" Calls lie {km.mean():.1f} km from their centre, {km.max():.1f} at most."
+    if km.max() > 0:
+        notes["zones"] += (
+            f" Calls lie {km.mean():.1f} km from their centre, {km.max():.1f} at most."
+        )
     if outside := here["outside"].sum():
         warnings.append(f"{outside:,} evaluated calls lie in no outline, and go to the nearest.")
 
 
-def _travel(zoning: Zoning, inner_km: float, setup: Setup, notes: dict[str, str]) -> np.ndarray:
-    travel = estimate(zoning, inner_km, setup.speed, setup.detour)
-    inner = f"a trip inside a zone takes {travel[0, 0]:g} min, by the spread of past calls"
+def _travel(
+    zoning: Zoning, past: pd.DataFrame, setup: Setup, notes: dict[str, str], warnings: list[str]
+) -> np.ndarray:
+    located = past[past["district"] == ""] if "district" in past else past
+    from_centre = located["km"].mean() if len(located) else zoning.likely_spread()
+    travel = estimate(zoning, _ACROSS_ZONE * from_centre, setup.speed, setup.detour)
+    basis = (
+        "the spread of past calls" if len(located) else "the distance between neighbouring zones"
+    )
+    inner = f"a trip inside a zone takes {travel[0, 0]:g} min, by {basis}"
     if setup.travel is None:
         notes["travel times"] = (
             f"Estimated: the straight line between centres × {setup.detour:g}, at "
             f"{setup.speed:g} km/h all day; {inner}, and none takes less."
         )
         return travel
-    given = read_matrix(setup.travel, zoning)
+    given, how, doubts = read_travel(setup.travel, zoning, setup.travel_unit)
+    warnings += doubts
     blanks = f"; where its diagonal is blank, {inner}" if np.isnan(given).any() else ""
-    notes["travel times"] = f"Minutes from {Path(setup.travel).name}, the same all day{blanks}."
+    notes["travel times"] = f"From {Path(setup.travel).name}: {how}, the same all day{blanks}."
     return np.where(np.isnan(given), travel, given)
 
 

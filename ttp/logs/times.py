@@ -6,13 +6,12 @@ every order of day and month, and the order is then settled for the whole file.
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from zoneinfo import ZoneInfo
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from ttp.logs import clocks
+from ttp.logs import clocks, timezones
 from ttp.logs.tables import words
 from ttp.problem.errors import InputError
 
@@ -23,37 +22,31 @@ _ORDERED = {
     "ymd": ("%y %m %d",),
 }
 _EVIDENT = ("%Y %m %d", "%d M%m %Y", "M%m %d %Y", "%Y M%m %d", "%d M%m %y", "M%m %d %y")
-_MONTH_NAMES = (
-    "january enero, february febrero, march marzo, april abril, may mayo, june junio, july julio, "
-    "august agosto, september septiembre setiembre sept, october octubre, november noviembre, "
-    "december diciembre"
+_MONTH_NAMES = (  # English, Spanish, Portuguese and French, without accents
+    "january enero janeiro janvier",
+    "february febrero fevereiro fevrier",
+    "march marzo marco mars",
+    "april abril avril",
+    "may mayo maio mai",
+    "june junio junho juin",
+    "july julio julho juillet",
+    "august agosto aout",
+    "september septiembre setiembre setembro septembre",
+    "october octubre outubro octobre",
+    "november noviembre novembro novembre",
+    "december diciembre dezembro decembre",
 )
 _MONTHS = {
     spelling: f"M{number}"
-    for number, names in enumerate(_MONTH_NAMES.split(","), 1)
+    for number, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
-    for spelling in (name, name[:3])
+    for spelling in (name, name[:3], name[:4])
+    if spelling != "jui"  # juin or juillet
 }
-_FILLERS = {
-    "t",
-    "de",
-    "del",
-    "of",
-    "at",
-    "a",
-    "las",
-    "la",
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "h",
-    "hs",
-    "hrs",
-}
+_FILLER = re.compile("t|de|del|of|at|a|as|las|la|le|st|nd|rd|th|er|h|hs|hrs|min|feira")
 _HALF = re.compile(r"(?i)\s*([ap])\.?\s?m\b\.?")
 _OFFSET = re.compile(r"(?i)\s*(?:(?:utc|gmt)?\s*([-+−])(\d\d?):?(\d\d)?(?![-/.\d])|z\b|utc|gmt)")
-_ZONE_NAME = re.compile(r"\s*(\(.*\)|\[.*\]|\b[A-Z]{1,3}T\b|\b\w+/[A-Za-z_/]+)")
+_ZONE_NAME = re.compile(rf"\s*(\(.*\)|\[.*\]|\b{timezones.LABEL.pattern})")
 
 
 @dataclass(frozen=True)
@@ -65,6 +58,7 @@ class Stamps:
     days: pd.DataFrame  # a column for each order, and one for dates that need none
     seconds: np.ndarray  # since midnight; NaN with no clock, infinite with an impossible one
     offsets: np.ndarray  # minutes east of UTC, or NaN
+    labels: np.ndarray  # such as EST, or empty
 
     @property
     def dated(self) -> np.ndarray:
@@ -76,7 +70,14 @@ class Stamps:
         codes, texts = pd.factorize(cells.to_numpy())
         other = split(pd.Series(clocks.spelt_out([text.strip() for text in texts]), dtype=object))
         seconds = np.nan_to_num(other.seconds, nan=np.inf, posinf=np.inf)[codes]
-        return Stamps(self.cells, self.codes, self.days, seconds, other.offsets[codes])
+        labels = other.labels[codes]
+        return replace(self, seconds=seconds, offsets=other.offsets[codes], labels=labels)
+
+    def zone_differs(self, other: "Stamps") -> bool:
+        """Whether two columns say that they are on different clocks, daylight saving apart."""
+        labels = [*pd.unique(self.labels), *pd.unique(other.labels)]
+        apart = np.abs(self.offsets - other.offsets) > 60
+        return bool(apart.any()) or len(timezones.regions(pd.Series(labels))) > 1
 
     def written(self, order: str | None) -> pd.Series:
         """The times as the file shows them. A date with no clock is at midnight."""
@@ -90,7 +91,7 @@ class Stamps:
 def split(cells: pd.Series) -> Stamps:
     """Take a column of dates, times or both apart."""
     seconds, codes, rests = clocks.take_out(cells.to_numpy())
-    marks = pd.DataFrame(map(_marks, rests), columns=["date", "half", "offset"])
+    marks = pd.DataFrame(map(_marks, rests), columns=["date", "half", "offset", "label"])
     days = pd.DataFrame({order: _read(marks["date"], _ORDERED[order]) for order in ORDERS})
     days["evident"] = _read(marks["date"], _EVIDENT)
 
@@ -101,24 +102,32 @@ def split(cells: pd.Series) -> Stamps:
         [seconds + noon, np.inf, seconds - noon],
         seconds,
     )
-    return Stamps(cells, codes, days, seconds, marks["offset"].to_numpy(dtype=float)[codes])
+    offsets = marks["offset"].to_numpy(dtype=float)[codes]
+    return Stamps(cells, codes, days, seconds, offsets, marks["label"].to_numpy(object)[codes])
 
 
-def _marks(rest: str) -> tuple[str, str, float]:
-    """The date's own words, am or pm, and the offset, from the text around a clock."""
+def _marks(rest: str) -> tuple[str, str, float, str]:
+    """The date's own words, am or pm, the offset and the zone, from the text around a clock."""
     before, _, after = rest.partition(clocks.GAP)
-    half, offset, after = "", np.nan, after.lstrip(clocks.GAP)
+    after = after.lstrip(clocks.GAP)
+    half = label = ""
+    offset = np.nan
     if found := _HALF.match(after):
-        half, after = found[1].lower(), after[found.end() :]
+        half = found[1].lower()
+        after = after[found.end() :]
     if found := _OFFSET.match(after):
         size = 60 * int(found[2] or 0) + int(found[3] or 0)
-        offset, after = size if found[1] == "+" else -size, after[found.end() :]
-    if (found := _ZONE_NAME.match(after)) and found[1].lower() not in _MONTHS:
+        offset = size if found[1] == "+" else -size
+        label = timezones.label(found[0].replace("Z", "UTC"))
         after = after[found.end() :]
-    parts = [word for word in words(f"{before} {after}"[:80]) if word not in _FILLERS]
+    if (found := _ZONE_NAME.match(after)) and found[1].lower() not in _MONTHS:
+        if np.isnan(offset):
+            label = timezones.label(found[1])
+        after = after[found.end() :]
+    parts = [word for word in words(f"{before} {after}"[:80]) if not _FILLER.fullmatch(word)]
     if len(parts) == 4 and parts[0].isalpha():  # the weekday
         del parts[0]
-    return " ".join(_MONTHS.get(word, word) for word in parts), half, offset
+    return " ".join(_MONTHS.get(word, word) for word in parts), half, offset, label
 
 
 def _read(dates: pd.Series, formats: Iterable[str]) -> pd.Series:
@@ -179,25 +188,12 @@ def _proven(columns: Iterable[Stamps]) -> str | None:
 def local(stamps: Stamps, order: str | None, timezone: str | None) -> pd.Series:
     """The times on the technicians' own clocks, which is what working hours are read against."""
     written = stamps.written(order)
-    offsets = pd.Series(stamps.offsets).where(written.notna()).dropna()
-    instants = (written[offsets.index] - pd.to_timedelta(offsets, unit="min")).sort_values()
-    if timezone is not None:
-        try:
-            zone = ZoneInfo(timezone)
-        except (KeyError, ValueError, OSError):
-            raise InputError(
-                f"--timezone: {timezone!r} is not a time zone such as America/Santiago"
-            ) from None
-        instants = instants[instants.dt.year.between(1900, 2200)]
-        there = instants.dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
-        written[there.index] = there.dt.as_unit("s")
-    elif offsets.nunique() > 1:
-        # Daylight saving moves the offset by an hour, and not back again within days.
-        changes = instants[offsets[instants.index].diff().fillna(0) != 0]
-        if np.ptp(offsets) > 60 or (changes.diff() < pd.Timedelta(days=20)).any():
-            one, other = stamps.cells[offsets.drop_duplicates().index[:2]]
-            raise InputError(
-                f"{one!r} and {other!r} are in different time zones; name the technicians' "
-                "own, as in --timezone America/Santiago"
-            )
+    marked = ~np.isnan(stamps.offsets) | (stamps.labels != "")
+    rows = np.flatnonzero(marked & written.dt.year.between(1900, 2200))
+    offsets = pd.Series(stamps.offsets[rows], rows)
+    labels = pd.Series(stamps.labels[rows], rows, dtype=object)
+    if timezone is None:
+        timezones.check_one_zone(written[rows], offsets, labels, stamps.cells)
+    else:
+        written[rows] = timezones.convert(written[rows], offsets, labels, timezone)
     return written

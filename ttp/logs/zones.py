@@ -2,7 +2,9 @@
 
 import os
 import re
+import unicodedata
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +17,24 @@ from ttp.demand.idle_points import lloyd
 from ttp.demand.medians import MOST_POINTS
 from ttp.demand.projection import project
 from ttp.logs import places
-from ttp.logs.tables import blaming, read_table, tidy, words
+from ttp.logs.files import read_layer, read_table
+from ttp.logs.sources import blaming, unpack
+from ttp.logs.tables import tidy, words
 from ttp.problem.errors import InputError, unknown
 
-_TABLES = {"", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
+_TABLES = {"", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".jsonl"}
+DISTRICT = re.compile(
+    r"zon[ae]|comuna|barrio|district|distrito|sector|borough|neighbou?rhood|ward|area|region"
+    r"|municip.*|localidad|bairro|regiao|setor|quartier|arrondissement|commune|secteur"
+)
 _NAME_WORDS = (
-    re.compile(r".*name|nombre.*|nom|label"),
-    re.compile(r"zon[ae]|comuna|barrio|district|distrito|sector|borough|neighbou?rhood"),
+    re.compile(r".*name|nombre.*|nom|nome|label"),
+    re.compile(
+        r"zon[ae]|comuna|barrio|district|distrito|sector|borough|neighbou?rhood|bairro|quartier"
+    ),
     re.compile(r"id|code|cod|codigo"),
 )
+_LAYER_KEY = re.compile(rb'"(features|geometry|arcs)"\s*:')
 _CLUSTERED_CALLS = 50_000
 
 
@@ -37,10 +48,30 @@ class Zoning:
     keys: list[list[str]] = field(default_factory=list)  # other columns that tell zones apart
     outlines: Any = None  # a GeoDataFrame, one row a zone
 
+    def find(self, labels: pd.Series) -> np.ndarray:
+        """Each label's zone, or -1, by whichever column of the zone file fits most of them.
+
+        Case, accents and hyphens count only where they tell two zones apart.
+        """
+        codes, texts = pd.factorize(labels.to_numpy())
+        plain = [_plain(text) for text in texts]
+        tries = [[places.get(text, -1) for text in plain] for places in self._lookups]
+        exact = pd.Index(self.names).get_indexer([tidy(text) for text in texts])
+        tries[0] = np.where(exact >= 0, exact, tries[0]).tolist()
+        return np.array(max(tries, key=lambda found: len(set(found) - {-1})), dtype=int)[codes]
+
+    @cached_property
+    def _lookups(self) -> list[dict[str, int]]:
+        """For the names, and each other column that tells the zones apart: plain text -> zone."""
+        names, *others = (pd.Series(map(_plain, column)) for column in (self.names, *self.keys))
+        columns = [names.drop_duplicates(keep=False), *(c for c in others if c.is_unique)]
+        return [{text: zone for zone, text in column.items() if text} for column in columns]
+
     def assign(self, calls: pd.DataFrame) -> pd.DataFrame:
         """Each call's ``zone`` (a position), ``km`` to its centre, and whether it is ``outside``.
 
-        A call belongs to the outline that holds it or lies nearest; else to the nearest centre.
+        A call belongs to its ``district``, if it has one. Otherwise it belongs to the outline that
+        holds it or lies nearest, or, with no outlines, to the nearest centre.
         """
         lat, lon = calls["lat"].to_numpy(), calls["lon"].to_numpy()
         centres, points = places.on_sphere(self.lat, self.lon), places.on_sphere(lat, lon)
@@ -59,16 +90,41 @@ class Zoning:
             xy, owner = shapely.get_coordinates(borders, return_index=True)
             tree = KDTree(places.on_sphere(xy[:, 1], xy[:, 0]))
             zone[outside] = owner[tree.query(points[outside])[1]]
+        if "district" in calls:
+            named = pd.Index(self.names).get_indexer(calls["district"])
+            zone = np.where(named >= 0, named, zone)
+            outside &= named < 0
         km = np.linalg.norm(points - centres[zone], axis=1)
         return pd.DataFrame({"zone": zone, "km": km, "outside": outside}, index=calls.index)
+
+    def likely_spread(self) -> float:
+        """The mean km from a call to its centre, where no call has coordinates to tell.
+
+        A zone is taken as a disc that touches its nearest neighbour. A disc's points lie two thirds
+        of its radius from its centre.
+        """
+        if len(self.names) == 1:
+            return 1.0
+        centres = places.on_sphere(self.lat, self.lon)
+        to_neighbour = KDTree(centres).query(centres, k=2)[0][:, 1]
+        return 2 / 3 * float(np.median(to_neighbour)) / 2
 
     def centred_on(self, calls: pd.DataFrame) -> "Zoning":
         """Outlines with their centres among their calls: half of a district may be mountain."""
         found = self.assign(calls)
-        means = calls[["lat", "lon"]][~found["outside"]].groupby(found["zone"]).mean()
+        located = ~found["outside"] & (calls.get("district", "") == "")
+        means = calls[["lat", "lon"]][located].groupby(found["zone"]).mean()
         lat, lon = self.lat.copy(), self.lon.copy()
         lat[means.index], lon[means.index] = means["lat"], means["lon"]
         return Zoning(self.names, lat.round(5), lon.round(5), self.keys, self.outlines)
+
+
+def _plain(label: str) -> str:
+    """``São-João 07`` as ``sao joao 7``."""
+    letters = unicodedata.normalize("NFKD", tidy(label).removesuffix(".0").casefold())
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    spaced = re.sub(r"[-\s_.'’]+", " ", bare).strip()
+    return re.sub(r"\b0+(?=\d)", "", spaced)
 
 
 def cluster(calls: pd.DataFrame, count: int, seed: int) -> Zoning:
@@ -88,11 +144,20 @@ def read_zones(path: str | os.PathLike[str], name: str | None = None) -> Zoning:
     """A table of names and centres, or any file of polygons or points that geopandas reads."""
     with blaming(path):
         Path(path).stat()
-        is_table = Path(path).suffix.lower() in _TABLES and not Path(path).is_dir()
-        zoning = _from_table(path, name) if is_table else _from_layer(path, name)
+        zoning = _from_table(path, name) if _is_table(Path(path)) else _from_layer(path, name)
         if len(zoning.names) > MOST_POINTS:
             raise InputError(f"has {len(zoning.names):,} zones; the limit is {MOST_POINTS}")
         return zoning
+
+
+def _is_table(path: Path) -> bool:
+    """Whether the file is a table. A zip or a JSON file may also be a map layer."""
+    if path.is_dir() or path.suffix.lower() not in (*_TABLES, ".zip", ".json"):
+        return False
+    sources = unpack(path)
+    if any(Path(source.name).suffix.lower() not in (*_TABLES, ".json") for source in sources):
+        return False
+    return not any(_LAYER_KEY.search(source.start(1 << 16)) for source in sources)
 
 
 def _from_table(path: str | os.PathLike[str], name: str | None) -> Zoning:
@@ -120,16 +185,7 @@ def _from_table(path: str | os.PathLike[str], name: str | None) -> Zoning:
 def _from_layer(path: str | os.PathLike[str], name: str | None) -> Zoning:
     import geopandas as gpd  # a second to import
 
-    try:
-        layers = gpd.list_layers(path).dropna()["name"].tolist()
-        layer = gpd.read_file(path, layer=layers[0]) if len(layers) == 1 else None
-    except Exception as error:  # each driver has errors of its own
-        raise InputError(f"is not a table or a map layer that can be read: {error}") from None
-    if layer is None or layer.empty:
-        found = ", ".join(map(repr, layers)) if layer is None and layers else "none"
-        raise InputError(f"should hold one layer of zones, but has {found}")
-    if layer.crs is not None:
-        layer = layer.to_crs("EPSG:4326")
+    layer = read_layer(path)
     if (missing := (layer.geometry.isna() | layer.is_empty).to_numpy()).any():
         raise InputError(f"feature {missing.argmax() + 1} has no geometry")
     if not (np.abs(layer.total_bounds) <= [180, 90, 180, 90]).all():

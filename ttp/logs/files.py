@@ -1,0 +1,97 @@
+"""Find the table in a user's file. The content tells the format, whatever the extension."""
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ttp.logs import records, workbooks
+from ttp.logs.delimited import read_delimited
+from ttp.logs.encoding import find_encoding
+from ttp.logs.sources import Source, Tell, silent, unpack
+from ttp.logs.tables import DEGREES, Score, Sought, Table
+from ttp.problem.errors import InputError
+
+_LAYER_MARKS = (b"\0\0\x27\x0a", b"SQLite f")  # a shapefile, a GeoPackage
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    score: Score,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    sheet_advice: str = Sought.advice,
+    tell: Tell = silent,
+) -> Table:
+    """The table whose header has the best ``score``."""
+    sought = Sought(score, sheet, sheet_advice)
+    sources = unpack(path, tell)
+    if any(source.start().startswith(_LAYER_MARKS) for source in sources):
+        return _points(Path(path), sought)
+    named = [source for source in sources if source.name == sheet]
+    if named:
+        sought = replace(sought, sheet=None)
+    tables = {}
+    errors = []
+    for source in named or sources:
+        try:
+            tables[source.name] = _checked(_read(source, sought, encoding))
+        except InputError as error:  # a zip may also hold notes, pictures and the like
+            errors.append(f"{source.name}: {error}" if source.name else str(error))
+    scores = {name: score(table.header) for name, table in tables.items()}
+    if errors and not any(scores.values()):
+        raise InputError("; ".join(errors[:3]))
+    name = sought.choose(scores, "file")
+    if name:
+        tables[name].form = f"{name!r} in a zip: {tables[name].form}"
+    if errors:
+        tables[name].form += f"; not read: {'; '.join(errors[:3])}"
+    return tables[name]
+
+
+def read_layer(path: str | os.PathLike[str]) -> Any:
+    """The one layer of any file that geopandas reads, in WGS84 if it names its projection."""
+    import geopandas as gpd  # a second to import
+
+    try:
+        layers = gpd.list_layers(path).dropna()["name"].tolist()
+        layer = gpd.read_file(path, layer=layers[0]) if len(layers) == 1 else None
+    except Exception as error:  # each driver has errors of its own
+        raise InputError(f"is not a table or a map layer that can be read: {error}") from None
+    if layer is None or layer.empty:
+        found = ", ".join(map(repr, layers)) if layer is None and layers else "none"
+        raise InputError(f"should hold one map layer, but has {found}")
+    return layer if layer.crs is None else layer.to_crs("EPSG:4326")
+
+
+def _points(path: Path, sought: Sought) -> Table:
+    table = records.read_records([json.loads(read_layer(path).to_json(default=str))], sought)
+    table.form = "map layer, each feature counted as a row"
+    return table
+
+
+def _read(source: Source, sought: Sought, stated: str | None) -> Table:
+    if source.start().startswith(workbooks.MARKS):
+        return workbooks.read_workbook(source, sought)
+    encoding = find_encoding(source, stated)
+    if records.is_json(source, encoding):
+        table = records.read_records(records.read_json(source, encoding, may_be_cut=True), sought)
+    else:
+        table = read_delimited(source, sought.score, encoding)
+    table.guessed = not stated and not encoding.startswith(("utf", "cp1252"))
+    return table
+
+
+def _checked(table: Table) -> Table:
+    if len(table.header) == 1:
+        raise InputError(
+            f"has only one column ({table.listed()}); its cells should be separated by commas, "
+            "semicolons or tabs, with no quotes around a whole row"
+        )
+    if sum(bool(DEGREES.fullmatch(title)) for title in table.header) >= 2:
+        raise InputError(f"has no header; add a row of column names above {table.listed()}")
+    if not len(table.rows):
+        raise InputError(f"has no rows under its header ({table.listed()})")
+    return table

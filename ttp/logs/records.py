@@ -1,0 +1,141 @@
+"""JSON as a table: records, one to a line or in a list, and the points of a map layer."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyproj import Transformer
+from pyproj.exceptions import ProjError
+
+from ttp.logs.encoding import open_text
+from ttp.logs.sources import Source
+from ttp.logs.tables import CUT, SAMPLE_ROWS, Sought, Table
+from ttp.problem.errors import InputError
+
+_MOST_CHARACTERS = 200_000_000  # JSON takes about ten times its size in memory
+_JSON_START = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[\]{])')
+_NEXT_VALUE = re.compile(r"[^\s\x1e\x1a]")
+_WRAPPER = re.compile(r"^((properties|attributes|fields|record|_source|data|details)\.)+")
+_DEEPEST_LIST = 4  # keys above the records
+_LAT, _LON = "point latitude", "point longitude"
+
+
+def is_json(source: Source, encoding: str) -> bool:
+    """Whether a text starts as JSON does."""
+    with open_text(source, encoding) as file:
+        return bool(_JSON_START.match(file.read(4096)))
+
+
+def read_json(source: Source, encoding: str, *, may_be_cut: bool = False) -> list[Any]:
+    """The file's one value, or its values if each has a line. A cut last line gives ``CUT``."""
+    with open_text(source, encoding) as file:
+        text = file.read(_MOST_CHARACTERS + 1)
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(f"is past the limit of {_MOST_CHARACTERS // 10**6} MB for JSON; use CSV")
+    decoder = json.JSONDecoder(strict=False)
+    values: list[Any] = []
+    end = 0
+    while start := _NEXT_VALUE.search(text, end):
+        source.tell(f"record {len(values) + 1:,}")
+        try:
+            value, end = decoder.raw_decode(text, start.start())
+        except json.JSONDecodeError as error:
+            if may_be_cut and len(values) > 1 and "\n" not in text[start.start() :].rstrip():
+                return [*values, CUT]
+            place = f"line {error.lineno}, column {error.colno}"
+            raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+        except (RecursionError, ValueError):
+            raise InputError("its JSON is nested too deeply, or has an endless number") from None
+        values.append(value)
+    return values
+
+
+def read_records(values: list[Any], sought: Sought) -> Table:
+    """A row for each record, numbered from 1. A nested key is named like ``location.lat``."""
+    is_cut = values[-1] == CUT
+    lists: dict[str, list[Any]] = {}
+    for value in values:  # several values may be the pages of one answer
+        for key, records in _lists(value):
+            lists.setdefault(key, []).extend(records)
+    if len(values) > 1 or not lists:
+        lists["each line"] = [value for value in values if isinstance(value, dict)]
+    tops = {key: _flat(records[:SAMPLE_ROWS], None) for key, records in lists.items() if records}
+    if not tops:
+        raise InputError("holds no records, such as [{...}, {...}]")
+    key = sought.choose({key: sought.score(list(top)) for key, top in tops.items()}, "list")
+    cells = _flat(lists[key] + [{}] * is_cut, _projection(values[0]))
+    place = {"": "", "each line": ", one to a line"}.get(key, f" under {key!r}")
+    table = Table.of(list(cells), cells, f"JSON records{place}, each counted as a row", _text)
+    table.faults = {len(cells): CUT} if is_cut else {}
+    return table
+
+
+def _lists(value: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[str, list[Any]]]:
+    """Each list of records in a value, with the keys that lead to it."""
+    if isinstance(value, list):
+        if any(isinstance(item, dict) for item in value):
+            yield ".".join(keys), value
+    elif isinstance(value, dict) and len(keys) < _DEEPEST_LIST:
+        if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
+            names = list(map(str, value["columns"]))  # as pandas writes orient="split"
+            rows = [row for row in value["data"] if isinstance(row, list)]
+            yield "data", [dict(zip(names, row, strict=False)) for row in rows]
+        for key, inner in value.items():
+            yield from _lists(inner, (*keys, key))
+
+
+def _flat(records: list[Any], projection: Any) -> pd.DataFrame:
+    """A column for each key, and two for the point of a feature."""
+    records = [record if isinstance(record, dict) else {} for record in records]
+    points = [_point(record.get("geometry")) for record in records]
+    is_layer = any(points)
+    if is_layer:
+        records = [record | {"geometry": {}} for record in records]
+    cells = pd.json_normalize(records).astype(object)
+    cells.columns = [_WRAPPER.sub("", str(key)) for key in cells]
+    if is_layer:
+        x, y = np.array([point or (np.nan, np.nan) for point in points]).T
+        if projection:
+            try:
+                x, y = Transformer.from_crs(projection, 4326, always_xy=True).transform(x, y)
+            except ProjError:
+                raise InputError(f"its crs, {projection!r:.60}, is unknown") from None
+        cells[_LAT] = y
+        cells[_LON] = x
+    return cells.set_axis(range(1, len(records) + 1))
+
+
+def _point(geometry: Any) -> tuple[float, float] | None:
+    """The x and y of a point, as GeoJSON or ArcGIS writes it. Other shapes are no place."""
+    match geometry:
+        case (
+            {"type": "Point", "coordinates": [x, y, *_]}
+            | {"type": "MultiPoint", "coordinates": [[x, y, *_]]}
+            | {"x": x, "y": y}
+        ):
+            try:
+                return float(x), float(y)
+            except (TypeError, ValueError, OverflowError):
+                return None
+    return None
+
+
+def _projection(document: Any) -> Any:
+    """The reference system that a layer names. Without one, GeoJSON is in WGS84."""
+    match document:
+        case {"crs": {"properties": {"name": crs} | {"code": crs}}} | {
+            "spatialReference": {"latestWkid": crs} | {"wkid": crs}
+        }:
+            return crs
+    return None
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return "" if np.isnan(cell) else str(cell).removesuffix(".0")
+    if isinstance(cell, list):
+        return f"[{', '.join(map(_text, cell))}]"
+    return "" if cell is None else str(cell)
