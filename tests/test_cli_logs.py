@@ -1,5 +1,6 @@
 """``ttp calls`` and ``ttp compare``, as a user types them."""
 
+import io
 import json
 import subprocess
 import sys
@@ -94,6 +95,17 @@ def test_a_real_log_of_five_rows_gives_a_result(ttp, tmp_path):
     assert status == 0 and "reoptimise costs" in out
 
 
+def test_any_folder_name_on_a_windows_console(log, tmp_path, monkeypatch):
+    console = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    monkeypatch.setattr(sys, "stdout", console)
+    out = tmp_path / "Łódź f{x}"
+    flags = ["--technicians", "2", "--policy", "ttp-greedy", "--days", "1", "--zones", "2"]
+    assert main(["compare", "--calls", str(log), "--out", str(out), *flags]) == 0
+    console.flush()
+    assert b"\\u0141\xf3d\\u017a f{x}" in console.buffer.getvalue()
+    assert (out / "table_own_policies.csv").exists()
+
+
 def test_the_commands_load_nothing_heavy_until_they_run():
-    code = "import sys, ttp.cli_logs; sys.exit('pandas' in sys.modules)"
+    code = "import sys, ttp.cli; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

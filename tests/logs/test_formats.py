@@ -60,7 +60,15 @@ def book(stray=None):
 
 @pytest.mark.parametrize(
     "name",
-    ["clean.csv", "clean.csv.gz", "clean.zip", "open311.json", "points.geojson", "portuguese.csv", "dotted-times.xlsx"],
+    [
+        "clean.csv",
+        "clean.csv.gz",
+        "clean.zip",
+        "open311.json",
+        "points.geojson",
+        "portuguese.csv",
+        "dotted-times.xlsx",
+    ],
 )
 def test_the_stored_forms(name):
     assert_clean(read_log(INPUTS / name))
@@ -144,7 +152,7 @@ def test_two_logs_in_a_zip_need_a_choice(write):
     ("content", "message"),
     [
         (gzip.compress(TEXT.encode())[:900], "cannot be unpacked"),
-        (zipped({}), "empty|not a table|zip"),
+        (zipped({}), "zip of 0 files"),
         (zipped({"a.png": bytes(range(256))}), "a.png: is not a table"),
         (json.dumps(RECORDS)[:900], "line 1, column .*not valid JSON"),
         ("[]", "no records"),

@@ -99,7 +99,7 @@ def test_the_command_writes_an_instance_and_says_what_it_left_out(write, tmp_pat
 def test_solomon(write):
     instance, notes = import_instance(write(SOLOMON), 2)
     assert instance.travel[0] == (0, 1.414214, 5)
-    assert [(c.earliest, c.due, c.service) for c in instance.calls] == [(912, 967, 90), (0, 70, 10)]
+    assert [(c.time, c.due, c.service) for c in instance.calls] == [(912, 967, 90), (0, 70, 10)]
     assert "capacity (200)" in notes["left out"]
     assert import_instance(write(SOLOMON), 2, "tenths").instance.travel[0][1] == 1.4
 

@@ -46,6 +46,14 @@ def test_the_users_files_are_left_alone(written):
     assert "fig_own_changes.png" in (folder / "gallery.md").read_text()
 
 
+def test_a_failed_write_leaves_the_earlier_results_whole(written, tmp_path):
+    (tmp_path / "table_own_assumptions.csv").write_text("earlier")
+    (tmp_path / "table_own_zones.csv").mkdir()  # no file can take its place
+    with pytest.raises(InputError, match=r"table_own_zones\.csv: cannot be written"):
+        Report(written[2].shifts, tmp_path).write_all(["ttp-greedy"], jobs=1)
+    assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["earlier"]
+
+
 def test_an_input_with_the_name_of_a_result_stops_the_run(tmp_path):
     path = tmp_path / "table_own_calls.csv"
     path.write_bytes(sample_log(3, 4))

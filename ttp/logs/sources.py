@@ -18,6 +18,7 @@ from ttp.problem.errors import InputError
 
 MAX_BYTES = 1_000_000_000
 ZIP = b"PK\x03\x04"
+_EMPTY_ZIP = b"PK\x05\x06"
 _COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
 _MOST_LAYERS = 3
 _MOST_MEMBERS = 50
@@ -108,7 +109,7 @@ def _unpacked(source: Source) -> list[Source]:
             if inner.start().startswith(ZIP):  # a zip is read from its end, past any limit
                 sum(map(len, inner.blocks()))
             return _unpacked(inner)
-    if not start.startswith(ZIP):
+    if not start.startswith((ZIP, _EMPTY_ZIP)):
         return [source]
     try:
         with source.open() as stream, zipfile.ZipFile(stream) as archive:

@@ -157,7 +157,7 @@ def _imported(parts: dict[str, Any], technicians: int, rounding: str | None) -> 
         call = {"id": f"C{node}", "zone": names[node], "time": release[node]}
         call["service"] = service[node]
         if "time_window" in parts:
-            call["earliest"], call["due"] = windows[node]
+            call["time"], call["due"] = windows[node]
         calls.append(call)
     start = min(windows[node][0] for node in depots)
     homes = [depots[k % len(depots)] for k in range(technicians)]
@@ -185,7 +185,7 @@ def _left_out(parts: dict[str, Any]) -> list[str]:
     left = []
     for key, value in parts.items():
         if not _USED.fullmatch(key):
-            size = f" ({value})" if np.isscalar(value) else ""
+            size = f" ({value})" if isinstance(value, int | float | str) else ""
             left.append(_LEFT_OUT.get(key, key.replace("_", " ")) + size)
     return [*left, "the return to the depot" + " and its closing time" * ("time_window" in parts)]
 

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ import pandas as pd
 from ttp.dispatch.policies import POLICIES
 from ttp.logs.shifts import Shifts
 from ttp.problem.errors import InputError, unknown
-from ttp.report.gallery import write_gallery
+from ttp.report.gallery import page_name, write_gallery
 from ttp.report.output import Output
+from ttp.report.publish import check_folder, publish
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
 from ttp.viz.look import GREY, PALETTE, new_figure
@@ -21,7 +23,7 @@ from ttp.viz.wording import Wording
 
 BASELINE = "ttp-greedy"
 USUAL_POLICIES = (BASELINE, "ttp-dcg", "scttp-dcg", "reoptimise")
-_OURS = ("fig_own_*.png", "table_own_*.csv", "map_own_*.html")
+_OURS = ("fig_own_*.png", "table_own_*.csv", "map_own_*.html", "map_own_*.png")
 
 
 def checked(policies: Sequence[str] | None) -> list[str]:
@@ -90,11 +92,8 @@ class Report:
     def _check_folder(self) -> None:
         """Find out before the run, not after it, that the results cannot be written."""
         folder = self.output.folder
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be the output folder: {error.strerror}") from None
+        check_folder(folder)
+        page_name(folder)
         for ours in (path for pattern in _OURS for path in folder.glob(pattern) if path.exists()):
             for given in self.shifts.inputs:
                 if given.exists() and given.samefile(ours):
@@ -106,14 +105,27 @@ class Report:
     def write_all(
         self, policies: Sequence[str], *, jobs: int = -1, scheduler: str | None = None
     ) -> Study:
-        """Run the study, and write every table, figure and map with a gallery of them."""
+        """Run the study, and write every table, figure and map with a gallery of them.
+
+        They go to a draft folder first, so a failure leaves the earlier results whole.
+        """
         study = self.run(policies, jobs=jobs, scheduler=scheduler)
+        out = self.output.folder
+        with tempfile.TemporaryDirectory(prefix="ttp-") as draft:
+            self.output.folder = Path(draft)
+            try:
+                self._write_each(study)
+            finally:
+                self.output.folder = out
+            write_gallery(draft, out)
+            publish(draft, out)
+        return study
+
+    def _write_each(self, study: Study) -> None:
         for write in (self.assumptions, self.set_aside, self.calls_by_day, self.zones):
             write()
         for draw in (self.costs, self.breakdown, self.changes, self.gantt, self.shift_map):
             draw(study)
-        write_gallery(self.output.folder)
-        return study
 
     def run(
         self, policies: Sequence[str] | None, *, jobs: int = -1, scheduler: str | None = None
