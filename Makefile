@@ -36,8 +36,9 @@ figures: setup ## Run the notebooks into figures/ (PRESET=thesis|full|quick ONLY
 verify: setup ## Run the study from an empty cache, and say which tables in figures/ differ
 	$(BIN)/ttp verify $(OUT) $(STUDY)
 
+# In the order of their names, the long tests of tests/chain start early.
 test: setup ## Run the tests
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check . && $(BIN)/ruff format --check . && $(BIN)/mypy

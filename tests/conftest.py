@@ -1,7 +1,39 @@
+import os
+from types import SimpleNamespace
+
 import pytest
+from filelock import FileLock
+
+from tests import exercises
 
 
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path_factory, monkeypatch):
     """No test reads plans that another run left behind."""
     monkeypatch.setenv("TTP_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(scope="session")
+def quick_chain(tmp_path_factory):
+    """The quick chain, run once for the whole session from an empty cache with two workers.
+
+    It has the folders ``figures``, ``executed``, ``cache`` and ``solutions``. Only read them.
+    """
+    from ttp.report.chain import run_chain
+
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "quick-chain"
+    names = ("figures", "executed", "cache", "solutions")
+    chain = SimpleNamespace(**{name: root / name for name in names})
+    with FileLock(root.with_suffix(".lock")):
+        if not root.exists():
+            chain.solutions.mkdir(parents=True)
+            run_chain(
+                chain.figures,
+                chain.executed,
+                {"preset": "quick", "jobs": 2},
+                cache=chain.cache,
+                epilogue=exercises.epilogue(chain.solutions),
+            )
+    assert any(chain.executed.glob("*.ipynb")), "the quick chain failed in another test"
+    return chain

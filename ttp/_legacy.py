@@ -13,11 +13,12 @@ from collections.abc import Sequence
 from functools import partial, wraps
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 # Old module -> the modules that now hold its names, all under ``ttp``.
 MOVED: dict[str, tuple[str, ...]] = {
+    "cli_logs": (),
     "demand.logs": ("logs",),
     "demand.logs.clocks": ("logs.clocks",),
     "demand.logs.columns": ("logs.columns",),
@@ -92,8 +93,14 @@ def _worded(thing: Any) -> Any:
     return with_wording
 
 
-# Names that have no new home, because they rested on that habit.
+def _add_log_commands(subparsers: Any) -> None:
+    for command in ("calls", "compare"):
+        import_module(f"ttp.cli.{command}").add_to(subparsers)
+
+
+# Names that have no new home, most of them because they rested on that habit.
 _OLD_HABITS: dict[str, dict[str, Any]] = {
+    "ttp.cli_logs": {"add_commands": _add_log_commands},
     "ttp.study.compare": {"Report": partial(_worded_by, "ttp.report.own_data", "Report")},
     "ttp.viz.output": {"Output": partial(_worded_by, "ttp.report.output", "Output")},
     "ttp.viz.style": {
@@ -127,7 +134,8 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name.startswith("ttp.") and name.removeprefix("ttp.") in MOVED:
             loader: Any = self
-            return ModuleSpec(name, loader, is_package=True)
+            has_modules = any(f"ttp.{old}".startswith(f"{name}.") for old in MOVED)
+            return ModuleSpec(name, loader, is_package=has_modules)
         return None
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
@@ -135,6 +143,12 @@ class _Finder:
 
     def exec_module(self, module: ModuleType) -> None:
         """A stand-in has no code to run."""
+
+    def get_code(self, name: str) -> CodeType:
+        """What ``python -m`` runs for an old name: the new module."""
+        homes = [f"ttp.{home}" for home in MOVED[name.removeprefix("ttp.")][:1]]
+        calls = (f"runpy.run_module({home!r}, run_name='__main__')" for home in homes)
+        return compile("; ".join(["import runpy", *calls]), name, "exec")
 
 
 def install() -> None:

@@ -87,7 +87,7 @@ def test_the_caveat_is_stamped_without_changing_the_figure(tmp_path):
     stamped = output.figure(figure, "fig_a", "").data
     assert stamped != output.figure(figure, "fig_b", "", note=False).data
     assert stamped == output.figure(figure, "fig_c", "").data
-    output.map(demand_map(town().zones), "map_a", "")
+    output.map(demand_map(town().zones, label=output.label), "map_a", "")
     page = (tmp_path / "map_a.html").read_text(encoding="utf-8")
     assert "My log" in page and "synthetic" not in page
 

@@ -2,8 +2,11 @@
 
 import os
 import shutil
+import subprocess
+import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -11,7 +14,7 @@ import ttp
 from tests.support import ROOT, case
 from ttp.demand import assumptions, shifts
 from ttp.dispatch.dcg import DCG
-from ttp.study import cache, runner, service
+from ttp.study import cache, runner, service, workers
 from ttp.study.runner import ordinary, run_study, sample
 from ttp.study.trial import HINDSIGHT, Trial, ceiling
 
@@ -46,11 +49,49 @@ def test_a_changed_source_file_changes_the_key(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "ttp", tmp_path / "ttp", ignore=shutil.ignore_patterns("__pycache__"))
     monkeypatch.setattr(cache, "PACKAGE", tmp_path / "ttp")
     versions = [cache.code_version.__wrapped__()]
-    for file in ("routing/kernels/search.py", "dispatch/dcg.py", "problem/cost.py"):
+    for file in ("routing/fast/engine.py", "dispatch/dcg.py", "problem/cost.py"):
         with open(tmp_path / "ttp" / file, "a") as source:
             source.write("# changed\n")
         versions.append(cache.code_version.__wrapped__())
     assert len(set(versions)) == 4 and versions[0] == cache.code_version()
+    for file in ("routing/pyomo_engine.py", "models/master.py"):
+        with open(tmp_path / "ttp" / file, "a") as source:
+            source.write("# changed\n")
+    assert cache.code_version.__wrapped__() == versions[-1]
+
+
+def test_the_key_covers_all_the_code_that_a_study_loads():
+    program = """
+import sys, ttp
+from ttp.dispatch.policies import POLICIES
+from ttp.study.trial import Trial
+for policy in [*POLICIES, "hindsight", "static"]:
+    Trial(ttp.Instance.load("tests/cases/small-idle.json"), policy, 0).run()
+print(*(m.__file__ for name, m in sys.modules.items() if name.startswith("ttp.")), sep="\\n")
+"""
+    listed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True)
+    unkeyed = set(listed.splitlines()) - set(map(str, cache.sources()))
+    assert {os.path.basename(path) for path in unkeyed} <= {"__init__.py", "_legacy.py"}
+
+
+def test_a_cache_that_cannot_be_written_or_believed_costs_only_time(runs, tmp_path, monkeypatch):
+    first = run_study(QUICK, ["ttp-greedy"], jobs=1)
+    files = sorted(cache.folder().rglob("*.json"))
+    files[0].write_text(files[0].read_text().replace('"cost": ', '"cost": 1', 1))
+    files[1].write_text("[]")
+    files[2].unlink()
+    files[2].mkdir()
+    assert results(run_study(QUICK, ["ttp-greedy"], jobs=1)) == results(first) and len(runs) == 7
+    (tmp_path / "a file").touch()
+    monkeypatch.setenv("TTP_CACHE", str(tmp_path / "a file"))
+    assert results(run_study(QUICK, ["ttp-greedy"], jobs=1)) == results(first)
+
+
+def test_studies_that_take_turns_solve_each_plan_once(runs, tmp_path, monkeypatch):
+    monkeypatch.setenv(workers.TURNS, str(tmp_path / "lock"))
+    with ThreadPoolExecutor(2) as threads:
+        one, two = threads.map(lambda _: run_study(QUICK, ["ttp-greedy"], jobs=1), range(2))
+    assert results(one) == results(two) and len(runs) == 4
 
 
 def test_a_users_policy_is_never_cached(runs):
@@ -108,6 +149,24 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path, mo
         killer.join()
     assert 4 <= done_at_kill[0] < len(instances)
     assert results(spread) == results(alone)
+
+
+def test_a_cluster_of_one_thread_is_used_and_its_loss_is_reported(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 100}
+    options = {"n_workers": 1, "threads_per_worker": 1, "processes": False, "protocol": "tcp"}
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 2)
+    with distributed.LocalCluster(**options, **local) as cluster:
+        address = cluster.scheduler_address
+        [thread] = workers.results(lambda _: threading.current_thread().name, [(1,)], 1, address)
+        assert "Dask" in thread
+        done = workers.results(time.sleep, [(0.2,)] * 50, 1, address)
+        next(done)
+        cluster.sync(cluster.scheduler.close)
+        with pytest.raises(ttp.InputError, match="the connection was lost"):
+            list(done)
+    with pytest.raises(ttp.InputError, match="cannot connect"):
+        workers.check_workers(1, address)
 
 
 def test_a_worker_with_other_code_is_refused():

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
@@ -18,18 +19,22 @@ from ttp.problem.plan import Plan
 
 _SOURCES = ("problem/*.py", "routing/**/*.py", "dispatch/**/*.py", "study/trial.py")
 # A study solves with the fast engine alone, so a student may edit the Pyomo side at no cost.
-_UNUSED = ("pyomo", "compact", "progress")
+_UNUSED = re.compile("pyomo|compact")
 _LIBRARIES = ("highspy", "numba", "numpy", "scipy")
 
 _Key = TypeVar("_Key")
 
 
+def sources() -> list[Path]:
+    """The files that a study's plans depend on."""
+    files = [path for pattern in _SOURCES for path in sorted(PACKAGE.glob(pattern))]
+    return [path for path in files if not _UNUSED.search(path.relative_to(PACKAGE).as_posix())]
+
+
 @cache
 def code_version() -> str:
     """A digest of everything, other than its inputs, that a plan depends on."""
-    files = [path for pattern in _SOURCES for path in sorted(PACKAGE.glob(pattern))]
-    used = [path for path in files if not path.stem.startswith(_UNUSED)]
-    parts = [path.read_text(encoding="utf-8") for path in used]
+    parts = [path.read_text(encoding="utf-8") for path in sources()]
     return _digest(*parts, *map(version, _LIBRARIES))
 
 

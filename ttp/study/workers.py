@@ -58,7 +58,7 @@ def _from_cluster(
 
     try:
         futures = client.map(function, *zip(*tasks, strict=True), pure=False)
-        for future in as_completed(futures):
+        for future in as_completed(futures, loop=client.loop):
             yield future.result()
     except KilledWorker:
         raise InputError(

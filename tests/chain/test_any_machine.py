@@ -1,0 +1,32 @@
+"""The same results with another number of workers, and with code compiled for another CPU."""
+
+import os
+import subprocess
+import sys
+
+import pandas as pd
+
+from ttp.report.publish import files_in
+from ttp.report.verify import compare
+
+
+def published(folder):
+    names = [name for name in files_in(folder) if not name.startswith(("timings/", "executed/"))]
+    return {name: (folder / name).read_bytes() for name in names}
+
+
+def test_a_second_chain_gives_the_same_files(tmp_path, request):
+    out = tmp_path / "figures"
+    elsewhere = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path / "numba")}
+    command = [sys.executable, "-c", "import sys, ttp.cli; sys.exit(ttp.cli.main())", "figures"]
+    command += ["--preset", "quick", "--jobs", "1", "--out", str(out)]
+    run = subprocess.run(command, env=os.environ | elsewhere, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert "\r" not in run.stderr and "%|" not in run.stderr  # no bar is drawn into a pipe
+    first = request.getfixturevalue("quick_chain").figures  # only now, so as not to wait for it
+
+    tables = compare(first, out)
+    assert len(tables) > 20 and {name: how for name, how in tables.items() if how} == {}
+    assert not any("seconds" in pd.read_csv(out / name).columns for name in tables)
+    one, two = published(first), published(out)
+    assert [name for name in sorted(one | two) if one.get(name) != two.get(name)] == []
