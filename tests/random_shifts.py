@@ -9,8 +9,12 @@ import numpy as np
 from ttp import Instance
 from ttp.problem.cost import make_plan, on_time, route_cost, schedule
 
+RULE_NAMES = ("priority", "earliest", "skill", "hours")
+# Every mix of the rules of a real operation, but for the empty one.
+MIXES = [mix for n in range(1, 5) for mix in itertools.combinations(RULE_NAMES, n)]
 
-def random_shift(seed, calls=5, technicians=2, time_space=False, later=0.25):
+
+def random_shift(seed, calls=5, technicians=2, time_space=False, later=0.25, rules=()):
     """Travel ignores the triangle inequality; zeros, twins, fractions and deadlines are common."""
     rng = np.random.default_rng(seed)
 
@@ -58,7 +62,31 @@ def random_shift(seed, calls=5, technicians=2, time_space=False, later=0.25):
         data["time_space"] |= one(
             {}, {"minimum": 1, "shortfall": 4}, {"minimum": 2, "shortfall": 1}
         )
+    _add_rules(data, rules, one, minutes)
     return Instance.from_dict(data)
+
+
+def _add_rules(data, rules, one, minutes):
+    """Twins stay common, so that a rule is often all that tells two calls or people apart."""
+    for technician in data["technicians"]:
+        if "skill" in rules:
+            technician["skills"] = one([], ["a"], ["b"], ["a", "b"])
+        if "hours" in rules and one(True, True, False):
+            opens = one(60, 100, 100 + minutes(40))
+            pause = opens + 50 + minutes(60)
+            resumes = pause + one(0, minutes(50), minutes(50))
+            spans = [[opens, pause], [resumes, resumes + 40 + minutes(150)]]
+            technician["hours"] = one(spans, spans, spans[:1])
+    on_offer = sorted({s for t in data["technicians"] for s in t.get("skills", [])})
+    if "end" in data:
+        on_offer.append("rare")
+    for call in data["calls"]:
+        if "priority" in rules:
+            call["priority"] = one(1, 1, 0.3, 2, 5)
+        if "earliest" in rules:
+            call["earliest"] = one(None, None, 80, 100 + minutes(120))
+        if "skill" in rules:
+            call["skill"] = one(None, *on_offer)
 
 
 def brute_force(instance):
@@ -66,7 +94,8 @@ def brute_force(instance):
     endings = [[]] if not instance.idle_points else [[z] for z in set(instance.idle_points)]
 
     def routes(technician, calls):
-        stay_put = [[]] if instance.idle_points and instance.end is not None and not calls else []
+        may_rest = instance.end is not None or technician.hours is not None
+        stay_put = [[]] if instance.idle_points and may_rest and not calls else []
         for ending in endings + stay_put:
             every = (
                 schedule(instance, technician, [*o, *ending]) for o in itertools.permutations(calls)

@@ -1,22 +1,29 @@
 """Paths and checks that the tests share."""
 
 import csv
-import importlib.util
 from pathlib import Path
 
 import pytest
 
+from tests.checker import faults
 from ttp import Instance
 
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 
-with open(CASES / "expected.csv", encoding="utf-8") as file:
-    EXPECTED = {
-        row.pop("case"): {key: float(value) for key, value in row.items() if value}
-        for row in csv.DictReader(file)
-    }
+
+def _answers(folder):
+    with open(folder / "expected.csv", encoding="utf-8") as file:
+        return {
+            row.pop("case"): {key: float(value) for key, value in row.items() if value}
+            for row in csv.DictReader(file)
+        }
+
+
+EXPECTED = _answers(CASES)
+# The cases with the rules of a real operation: ``case("rules/small-hours")``.
+RULES = {f"rules/{name}": answers for name, answers in _answers(CASES / "rules").items()}
 
 
 def case(name):
@@ -36,11 +43,5 @@ def outside(relative):
 
 
 def independent_faults(instance, plan, dynamic=False):
-    """What the separate checker finds; the test is skipped where it is absent."""
-    path = SHARED / "check_plan.py"
-    if not path.exists():
-        pytest.skip("the independent plan checker is not beside this checkout")
-    spec = importlib.util.spec_from_file_location("check_plan", path)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.faults(instance.to_dict(), plan.to_dict(), dynamic)
+    """What the checker finds, which shares no code with the package."""
+    return faults(instance.to_dict(), plan.to_dict(), dynamic)

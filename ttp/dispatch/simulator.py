@@ -12,7 +12,8 @@ import numpy as np
 
 from ttp.dispatch.policies import find_policy
 from ttp.dispatch.view import Idle, Policy, PolicyError, View, Visit, trips
-from ttp.problem.cost import make_plan, trip
+from ttp.problem import visit as rule
+from ttp.problem.cost import make_plan, make_stop
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Call, Instance, Technician
 from ttp.problem.plan import Plan, Route, Stop
@@ -80,7 +81,9 @@ def simulate(
             visit = worker.last = worker.planned.pop(0)
             minutes = instance.travel[index[worker.zone]][index[visit.zone]]
             target = visit.zone if isinstance(visit, Idle) else waiting.pop(visit.id)
-            stop = trip(instance, target, max(worker.free, now), minutes)
+            terms = instance.terms(target)
+            made = rule.visit(terms, max(worker.free, now), minutes, rule.ALWAYS, 0.0, 0.0, 0.0)
+            stop = make_stop(instance, target, made)
             worker.zone, worker.expected = visit.zone, stop.finish or 0.0
             if isinstance(visit, Call) and visit.id in service:
                 stop = stop.model_copy(update={"finish": stop.arrive + service[visit.id]})

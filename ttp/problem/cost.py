@@ -1,112 +1,108 @@
-"""The cost of a plan, (3.5). Every number that a plan reports is computed here."""
+"""Routes and plans, timed and costed by the rule in ``visit.py``: (3.5) to (3.13)."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ttp.problem import coverage
+from ttp.problem.deferral import why_deferred
 from ttp.problem.instance import Call, Instance, Technician
 from ttp.problem.plan import Deferred, Plan, Route, Stop
+from ttp.problem.visit import SLACK, Visit, delay, visit, visit_cost
 
-# A deadline that is missed by less than this is met: sums of fractions are inexact.
-SLACK = 1e-6
-
-
-def delay(arrive: float, known: float, due: float) -> tuple[float, float]:
-    """A call's lateness δ and waiting λ. The fast engine compiles this very function."""
-    lateness = max(0.0, arrive - due)
-    return lateness, arrive - known - lateness
-
-
-def trip(instance: Instance, to: Call | str, depart: float, travel: float) -> Stop:
-    """The stop that ends a trip of ``travel`` minutes, to a call or to an idle point."""
-    arrive = depart + travel
-    if isinstance(to, str):
-        return Stop(idle=to, zone=to, depart=depart, arrive=arrive, finish=arrive, travel=travel)
-    arrive = max(arrive, instance.known(to))
-    lateness, waiting = delay(arrive, instance.known(to), instance.due(to))
-    return Stop(
-        call=to.id,
-        zone=to.zone,
-        depart=depart,
-        arrive=arrive,
-        finish=arrive + to.service,
-        travel=travel,
-        waiting=waiting,
-        lateness=lateness,
-    )
+__all__ = ["SLACK", "delay", "make_plan", "make_stop", "on_time", "route_cost", "schedule"]
 
 
 def schedule(instance: Instance, technician: Technician, visits: Iterable[Call | str]) -> Route:
-    """Time a technician's visits, each as early as it can be."""
+    """Time a technician's visits, each as early as it can be. A name stands for an idle point.
+
+    The route may break a rule: ``on_time`` tells.
+    """
     index = instance.zone_index
-    here, free = technician.zone, instance.ready(technician)
+    hours = instance.hours(technician)
+    alpha = instance.weights.waiting
+    phi = instance.weights.travel
+    here = technician.zone
+    free = instance.ready(technician)
     stops = []
-    for visit in visits:
-        there = visit if isinstance(visit, str) else visit.zone
-        stops.append(trip(instance, visit, free, instance.travel[index[here]][index[there]]))
-        here, free = there, stops[-1].finish or 0.0
+    for target in visits:
+        there = target if isinstance(target, str) else target.zone
+        terms = instance.terms(target)
+        travel = instance.travel[index[here]][index[there]]
+        made = visit(terms, free, travel, hours, alpha, phi, 0.0)
+        stops.append(make_stop(instance, target, made))
+        here = there
+        free = made.arrive + terms.service
     return Route(technician=technician.id, stops=tuple(stops))
 
 
-def on_time(instance: Instance, route: Route) -> bool:
-    """Whether a route keeps to ``end`` (3.9) and ``max_wait`` (3.13)."""
-    if not instance.may_defer:
-        return True
-    latest = {call.id: instance.latest(call) for call in instance.calls}
-    limits = (
-        (stop.arrive, latest[stop.call] if stop.call else instance.end) for stop in route.stops
+def make_stop(instance: Instance, target: Call | str, made: Visit) -> Stop:
+    """The record of a visit to a call, or to an idle point."""
+    trip = {"depart": made.depart, "arrive": made.arrive, "travel": made.travel}
+    if isinstance(target, str):
+        return Stop(idle=target, zone=target, finish=made.arrive, **trip)
+    lateness, waiting = delay(made.arrive, instance.opens(target), instance.due(target))
+    return Stop(
+        call=target.id,
+        zone=target.zone,
+        finish=made.arrive + target.service,
+        waiting=waiting,
+        lateness=lateness,
+        **trip,
     )
-    return all(limit is None or arrive <= limit + SLACK for arrive, limit in limits)
+
+
+def on_time(instance: Instance, route: Route) -> bool:
+    """Whether a scheduled route keeps to ``end`` (3.9), ``max_wait`` (3.13), hours and skills."""
+    technician = next(t for t in instance.technicians if t.id == route.technician)
+    hours = instance.hours(technician)
+    for stop, target in _targets(instance, route):
+        if isinstance(target, Call) and not technician.can_serve(target):
+            return False
+        again = visit(instance.terms(target), stop.depart, stop.travel or 0.0, hours, 0.0, 0.0, 0.0)
+        if again.cost == math.inf:
+            return False
+    return True
 
 
 def route_cost(instance: Instance, route: Route) -> float:
-    """C_r: lateness + α·waiting + φ·travel."""
-    lateness, waiting, travel = _totals([route])
-    return lateness + instance.weights.waiting * waiting + instance.weights.travel * travel
+    """C_r = Σ priority·(lateness + α·waiting) + φ·travel, over the route's stops."""
+    alpha = instance.weights.waiting
+    phi = instance.weights.travel
+    return math.fsum(
+        visit_cost(instance.terms(target), stop.arrive, stop.travel or 0.0, alpha, phi)
+        for stop, target in _targets(instance, route)
+    )
 
 
 def make_plan(instance: Instance, routes: Sequence[Route], *, static: bool, **facts: Any) -> Plan:
-    """Total up routes. Calls on none are deferred, and only a static plan earns the reward."""
-    served = {stop.call for route in routes for stop in route.stops}
-    deferred = tuple(
-        Deferred(call=call.id, reason=_why_deferred(instance, call))
-        for call in instance.calls
-        if call.id not in served
-    )
-    lateness, waiting, travel = _totals(routes)
-    cost = sum(route_cost(instance, route) for route in routes)
-    cost += instance.weights.deferral * len(deferred)
+    """Total up routes. Calls on none are deferred, and only a static plan earns the reward.
+
+    cost      = Σ C_r + deferral·Σ priority of the calls deferred
+    objective = cost − reward
+    """
+    stops = [stop for route in routes for stop in route.stops]
+    served = {stop.call for stop in stops}
+    left = [call for call in instance.calls if call.id not in served]
+    cost = math.fsum(route_cost(instance, route) for route in routes)
+    cost += instance.weights.deferral * math.fsum(call.priority for call in left)
+    reward = coverage.reward(instance, routes) if static else 0.0
     return Plan(
         cost=cost,
-        objective=cost - coverage.reward(instance, routes) if static else cost,
-        lateness=lateness,
-        waiting=waiting,
-        travel=travel,
+        objective=cost - reward,
+        lateness=math.fsum(stop.lateness or 0.0 for stop in stops),
+        waiting=math.fsum(stop.waiting or 0.0 for stop in stops),
+        travel=math.fsum(stop.travel or 0.0 for stop in stops),
         routes=tuple(routes),
-        deferred=deferred,
+        deferred=tuple(
+            Deferred(call=call.id, reason=why_deferred(instance, call, static)) for call in left
+        ),
         shortfall=coverage.shortfalls(instance, routes) if static else None,
         **facts,
     )
 
 
-def _totals(routes: Iterable[Route]) -> tuple[float, float, float]:
-    stops = [stop for route in routes for stop in route.stops]
-    return (
-        sum(stop.lateness or 0.0 for stop in stops),
-        sum(stop.waiting or 0.0 for stop in stops),
-        sum(stop.travel or 0.0 for stop in stops),
-    )
-
-
-def _why_deferred(instance: Instance, call: Call) -> str:
-    index = instance.zone_index
-    soonest = min(
-        instance.ready(technician) + instance.travel[index[technician.zone]][index[call.zone]]
-        for technician in instance.technicians
-    )
-    soonest = max(soonest, instance.known(call))
-    if instance.max_wait is not None and soonest > call.time + instance.max_wait + SLACK:
-        return "no technician sent straight there arrives within max_wait"
-    if instance.end is not None and soonest + call.service > instance.end + SLACK:
-        return "no technician sent straight there finishes by end"
-    return "the plan has no room for it within end and max_wait at less than the deferral weight"
+def _targets(instance: Instance, route: Route) -> list[tuple[Stop, Call | str]]:
+    """Each stop with its call, or with the name of its idle point."""
+    calls = {call.id: call for call in instance.calls}
+    return [(stop, calls[stop.call] if stop.call else str(stop.idle)) for stop in route.stops]

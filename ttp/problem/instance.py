@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from ttp.problem.errors import unknown
 from ttp.problem.records import Document, Record
+from ttp.problem.visit import ALWAYS, Stretch, Terms
 
 # The largest shift that is built, solved or simulated.
 MOST_CALLS = 1500
@@ -18,6 +19,7 @@ _LARGEST = 1e9
 Name = Annotated[str, Field(strict=True, min_length=1)]
 Time = Annotated[float, Field(strict=True, ge=-_LARGEST, le=_LARGEST)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=_LARGEST)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=_LARGEST)]
 
 
 class Weights(Record):
@@ -46,22 +48,57 @@ class Zone(Record):
     demand: Amount = 0.0
 
 
-class Technician(Record):
-    """Who can be sent, from where, and from when (by default the shift's start)."""
-
-    id: Name
-    zone: Name
-    ready: Time | None = None
-
-
 class Call(Record):
-    """A request made at ``time`` (l_i), promised by ``due`` (b_i), lasting ``service`` (s_i)."""
+    """A request made at ``time`` (l_i), promised by ``due`` (b_i), lasting ``service`` (s_i).
+
+    ``priority`` multiplies what its delay costs, ``earliest`` is an appointment, and ``skill`` is
+    what its technician must have.
+    """
 
     id: Name
     zone: Name
     time: Time
     service: Amount
     due: Time | None = None
+    priority: Positive = 1.0
+    earliest: Time | None = None
+    skill: Name | None = None
+
+
+class Technician(Record):
+    """Who can be sent, from where, and from when (by default the shift's start).
+
+    ``hours`` are the spans in which they work. Without them, they work at any time.
+    """
+
+    id: Name
+    zone: Name
+    ready: Time | None = None
+    skills: tuple[Name, ...] = ()
+    hours: tuple[tuple[Time, ...], ...] | None = None
+
+    @model_validator(mode="after")
+    def _hours_run_forward(self) -> Self:
+        if self.hours == ():
+            raise ValueError("hours: is empty; leave it out for somebody who works at any time")
+        before = -math.inf
+        for i, span in enumerate(self.hours or ()):
+            if len(span) != 2:
+                raise ValueError(f"hours[{i}]: should be [from, to], got {list(span)}")
+            since, until = span
+            if until <= since:
+                raise ValueError(f"hours[{i}]: to ({until:g}) must be later than from ({since:g})")
+            if since < before:
+                raise ValueError(
+                    f"hours[{i}]: starts at {since:g}, before the span ahead of it ends "
+                    f"({before:g}); spans must be in order and may not overlap"
+                )
+            before = until
+        return self
+
+    def can_serve(self, call: Call) -> bool:
+        """Whether they have the skill that the call needs, if it needs one."""
+        return call.skill is None or call.skill in self.skills
 
 
 class Span(Record):
@@ -81,7 +118,7 @@ class Span(Record):
 class TimeSpace(Record):
     """The rules of Chapter 6: coverage counted at the start of each block."""
 
-    block: Annotated[float, Field(strict=True, gt=0, le=_LARGEST)] = 30.0
+    block: Positive = 30.0
     blocks: Annotated[int, Field(strict=True, ge=1, le=200)] = 10
     cap: Amount | None = None
     minimum: Amount = 0.0
@@ -95,6 +132,7 @@ class Instance(Document):
     start: Time
     end: Time | None = None
     max_wait: Amount | None = None
+    day: Positive | None = None
     weights: Weights = Weights()
     zones: Annotated[tuple[Zone, ...], Field(min_length=1)]
     travel: tuple[tuple[Amount, ...], ...]
@@ -131,6 +169,34 @@ class Instance(Document):
             raise ValueError(f"end: {self.end:g} is before start ({self.start:g})")
         return self
 
+    @model_validator(mode="after")
+    def _rules_agree(self) -> Self:
+        for key in ("end", "max_wait"):
+            if self.day is not None and getattr(self, key) is not None:
+                raise ValueError(f"day: cannot be combined with {key}, as calls carry over")
+        if self.may_defer or self.day is not None:
+            return self
+        skills = sorted({skill for technician in self.technicians for skill in technician.skills})
+        for i, call in enumerate(self.calls):
+            if call.skill is not None and call.skill not in skills:
+                raise ValueError(
+                    f"calls[{i}] ({call.id!r}): no technician has the skill {call.skill!r}, and "
+                    "the call cannot be deferred without end, max_wait or hours; "
+                    f"the skills on offer: {', '.join(skills) or 'none'}"
+                )
+        return self
+
+    def to_dict(self) -> dict[str, Any]:
+        """The dictionary that the JSON file holds. A rule that is not used is left out."""
+        data = super().to_dict()
+        for call in data["calls"]:
+            if call["priority"] == 1:
+                del call["priority"]
+        for technician in data["technicians"]:
+            if not technician["skills"]:
+                del technician["skills"]
+        return data
+
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some keys changed. ``weights`` may name only those that change."""
         if isinstance(changes.get("weights"), dict):
@@ -148,26 +214,63 @@ class Instance(Document):
         return np.array(self.travel, dtype=float)
 
     @property
+    def limits(self) -> list[str]:
+        """The rules in force that can leave no time for a call."""
+        hours = any(technician.hours for technician in self.technicians)
+        rules = {"hours": hours, "end": self.end is not None, "max_wait": self.max_wait is not None}
+        return [name for name, in_force in rules.items() if in_force]
+
+    @property
     def may_defer(self) -> bool:
-        """Whether a call may be left unserved."""
-        return self.end is not None or self.max_wait is not None
+        """Whether a plan may choose to leave a call unserved. Over days on end it may not."""
+        return self.day is None and bool(self.limits)
 
     def known(self, call: Call) -> float:
-        """When a call's waiting starts to count."""
+        """When the dispatcher learns of a call."""
         return max(call.time, self.start)
+
+    def opens(self, call: Call) -> float:
+        """When a call may first be served, and its waiting starts to count."""
+        return max(_asked_for(call), self.start)
 
     def due(self, call: Call) -> float:
         """When a call's waiting turns into lateness."""
-        return math.inf if call.due is None else max(call.due, self.known(call))
+        return math.inf if call.due is None else max(call.due, self.opens(call))
 
     def latest(self, call: Call) -> float:
         """The last arrival that ``max_wait`` (D) and ``end`` (F) allow."""
-        by_wait = math.inf if self.max_wait is None else call.time + self.max_wait
-        return min(by_wait, math.inf if self.end is None else self.end - call.service)
+        by_wait = math.inf if self.max_wait is None else _asked_for(call) + self.max_wait
+        by_end = math.inf if self.end is None else self.end - call.service
+        return min(by_wait, by_end)
+
+    def terms(self, target: Call | str) -> Terms:
+        """What the rule for a visit needs to know of a call, or of an idle point."""
+        if isinstance(target, str):
+            end = math.inf if self.end is None else self.end
+            return Terms(opens=self.start, due=math.inf, latest=end, service=0.0, priority=0.0)
+        return Terms(
+            opens=self.opens(target),
+            due=self.due(target),
+            latest=self.latest(target),
+            service=target.service,
+            priority=target.priority,
+        )
 
     def ready(self, technician: Technician) -> float:
         """When a technician can first set out."""
         return self.start if technician.ready is None else max(technician.ready, self.start)
+
+    def hours(self, technician: Technician) -> tuple[Stretch, ...]:
+        """The spans in which a technician works. With ``day``, those of the first day."""
+        spans = tuple(Stretch(*span) for span in technician.hours) if technician.hours else ALWAYS
+        if self.day is None:
+            return spans
+        closing = self.start + self.day
+        return tuple(Stretch(max(s.since, self.start), min(s.until, closing)) for s in spans)
+
+    def may_rest(self, technician: Technician) -> bool:
+        """Whether a technician with no calls may stay put instead of going to an idle point."""
+        return self.end is not None or technician.hours is not None
 
     def __repr__(self) -> str:
         later = sum(call.time > self.start for call in self.calls)
@@ -194,6 +297,11 @@ class Instance(Document):
                 "β": self.weights.coverage,
             }
         )
+
+
+def _asked_for(call: Call) -> float:
+    """When the customer first wants a technician: at once, or at the appointment."""
+    return call.time if call.earliest is None else max(call.time, call.earliest)
 
 
 def _no_repeats(key: str, field: str, names: list[str]) -> None:
