@@ -76,7 +76,8 @@ def _only(assumptions: Assumptions, names: tuple[str, ...]) -> Assumptions:
 def _expected(assumptions: Assumptions) -> pd.DataFrame:
     hours = _by_hour(assumptions)
     rates = _rates(_by_month(assumptions), np.ones(len(WORKING_DAYS)))
-    calls = rates.T @ (hours / hours.sum(axis=1, keepdims=True))
+    shares = hours / hours.sum(axis=1, keepdims=True)
+    calls = (rates[:, :, None] * shares[:, None, :]).sum(axis=0)
     return pd.DataFrame(calls, index=WORKING_DAYS, columns=range(OPENS // 60, CLOSES // 60))
 
 
@@ -132,7 +133,8 @@ def _rates(months: np.ndarray, busy: np.ndarray) -> np.ndarray:
     rates, weekdays = np.tile(busy, (len(months), 1)), by_zone("A.3").to_numpy()
     for _ in range(20):
         for totals, group in ((weekdays, _WEEKDAY), (months, _MONTH)):
-            rates *= (totals / (rates @ np.eye(totals.shape[1])[group]))[:, group]
+            sums = np.array([np.bincount(group, row) for row in rates])
+            rates *= (totals / sums)[:, group]
     return rates
 
 
