@@ -33,7 +33,6 @@ dependencies:
       - pyomo>=6.10
       - pyproj>=3.6
       - python-calamine>=0.11
-      - scikit-learn>=1.5
       - scipy>=1.14
       - seaborn>=0.13.2
       - shapely>=2.1

@@ -10,6 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from ttp.demand.assumptions import IdleMethod
+from ttp.demand.kmeans import lloyd
 from ttp.demand.medians import p_median
 from ttp.demand.projection import project
 from ttp.models.clustering import recency
@@ -86,16 +87,6 @@ def mean_distance(past: pd.DataFrame, centres: Sequence[int], power: int = 1) ->
     """Kilometres from a call to its nearest centre: the mean, or with ``power=2`` the RMS."""
     nearest = distances(past)[:, list(centres)].min(axis=1)
     return float(np.average(nearest**power, weights=past["calls"]) ** (1 / power))
-
-
-def lloyd(
-    points: np.ndarray, weights: np.ndarray, k: int, *, seed: int = 0, starts: int = 10
-) -> np.ndarray:
-    """The k means that Lloyd's algorithm finds, at best, from some k-means++ starts."""
-    from sklearn.cluster import KMeans  # a second to import, and the default method needs none
-
-    means = KMeans(k, n_init=starts, algorithm="lloyd", random_state=seed % 2**32)
-    return means.fit(points, sample_weight=weights).cluster_centers_
 
 
 def snap(means: np.ndarray, points: np.ndarray) -> list[int]:

@@ -6,6 +6,9 @@ from pyproj import Proj
 
 from ttp.problem.errors import InputError
 
+# A sine's last digits depend on the processor, and could break a tie between two idle points.
+_DECIMALS = 6
+
 
 def project(lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
     """Kilometres east and north of the points' middle, one row a point.
@@ -21,6 +24,6 @@ def project(lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
     if not len(lat):
         return np.zeros((0, 2))
     # Longitudes are averaged as angles: 179° and -179° are neighbours.
-    middle = np.angle(np.exp(1j * np.radians(lon)).sum(), deg=True)
+    middle = np.angle(np.exp(1j * np.radians(lon)).sum(), deg=True).round(_DECIMALS)
     local = Proj(proj="aeqd", lat_0=lat.mean(), lon_0=middle, ellps="WGS84", units="km")
-    return np.column_stack(local(lon.tolist(), lat.tolist()))
+    return np.column_stack(local(lon.tolist(), lat.tolist())).round(_DECIMALS)

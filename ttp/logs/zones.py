@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from ttp.demand.idle_points import lloyd
+from ttp.demand.kmeans import lloyd
 from ttp.demand.medians import MOST_POINTS
 from ttp.demand.projection import project
 from ttp.logs import places
