@@ -20,11 +20,15 @@ from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.report.output import framed, map_page
 from ttp.viz.atlas.maps import routes_map, shift_map
-from ttp.viz.look import encode, new_figure
-from ttp.viz.plots.results import cost_breakdown, gantt
+from ttp.viz.look import encode
+from ttp.viz.plots.results import cost_breakdown
 from ttp.viz.wording import ENGLISH, Wording
 
 STATIC = "static plan"
+# The frame holds a map and a Gantt chart, which scrolls if it has more rows.
+_MAP_PIXELS = 780
+_ROW_PIXELS = 20
+_MOST_ROWS = 28
 
 
 def run(assumptions: Assumptions, day: int, shift: str, policy: str) -> tuple[Instance, Plan]:
@@ -58,7 +62,6 @@ def draw(
     assumptions = assumptions.replace(**changes)
     names = dict.fromkeys([policy, beside or policy])
     runs = {name: _remembered(POLICIES.get(name), assumptions, day, shift, name) for name in names}
-    cards = [_card(name, *runs[name], narrow=len(runs) > 1, label=label) for name in runs]
     totals = [
         dict(plan) | {"policy": _shown(name, label), "deferred": len(plan.deferred)}
         for name, (_, plan) in runs.items()
@@ -70,9 +73,9 @@ def draw(
             " The static plan leaves out the later calls, so the two costs are not comparable.",
             " El plan estático omite los llamados posteriores: los costos no son comparables.",
         )
+    picture = _picture(costs, label("Cost", "Costo"))
     return HTML(
-        f"<div style='line-height: 1.4'>{_picture(costs, label('Cost', 'Costo'))}"
-        f"<div style='display: flex; gap: 12px'>{''.join(cards)}</div>"
+        f"<div style='line-height: 1.4'>{picture}{_maps(runs, label)}"
         f"<p><small>{html.escape(note)}</small></p></div>"
     )
 
@@ -141,24 +144,25 @@ def _shown(policy: str, label: Wording) -> str:
     return label(STATIC, "plan estático") if policy == STATIC else policy
 
 
-def _card(policy: str, instance: Instance, plan: Plan, narrow: bool, label: Wording) -> str:
-    m = (
-        routes_map(instance, plan, label=label)
-        if policy == STATIC
-        else shift_map(instance, {policy: plan}, label=label)
-    )
-    figure, ax = new_figure(size=(5.6 if narrow else 9, 1.4 + 0.19 * len(instance.technicians)))
-    gantt(instance, plan, ax, label=label)
-    calls, fleet, points = len(instance.calls), len(instance.technicians), len(instance.idle_points)
+def _maps(runs: dict[str, tuple[Instance, Plan]], label: Wording) -> str:
+    """One frame with every run's map and Gantt chart, so that they share a clock and a pick."""
+    instance = max((instance for instance, _ in runs.values()), key=lambda i: len(i.calls))
+    plans = {_shown(name, label): plan for name, (_, plan) in runs.items()}
+    if list(runs) == [STATIC]:
+        m = routes_map(*runs[STATIC], gantt=True, label=label)
+    else:
+        m = shift_map(instance, plans, gantt=True, label=label)
+    calls = len(instance.calls)
+    fleet = len(instance.technicians)
+    points = len(instance.idle_points)
     facts = label(
-        f"{calls} calls, {fleet} technicians, {points} idle points",
-        f"{calls} llamados, {fleet} técnicos, {points} puntos de espera",
+        f"{calls} calls, {fleet} technicians, {points} idle points. "
+        "Click a technician, on a map or in a chart, to light up their route.",
+        f"{calls} llamados, {fleet} técnicos, {points} puntos de espera. "
+        "Haga clic en un técnico, en un mapa o en un gráfico, para destacar su ruta.",
     )
-    name = html.escape(_shown(policy, label))
-    return (
-        f"<div style='flex: 1; min-width: 0'><p><b>{name}</b><br>{facts}</p>"
-        f"{framed(map_page(m), policy, height=620)}{_picture(figure, 'Gantt')}</div>"
-    )
+    height = _MAP_PIXELS + _ROW_PIXELS * min(fleet, _MOST_ROWS)
+    return f"<p>{facts}</p>{framed(map_page(m), ', '.join(plans), height)}"
 
 
 def _picture(figure: Figure, name: str) -> str:

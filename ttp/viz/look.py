@@ -11,6 +11,8 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from ttp.viz.wording import ENGLISH, Wording
+
 # Okabe and Ito's palette, with Paul Tol's indigo in place of a yellow that is faint on white.
 PALETTE = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#332288", "#000000"]
 GREY, INK = "#999999", "#333333"
@@ -88,8 +90,13 @@ def plain(text: object) -> str:
     return f"\u200b{literal}" if literal.startswith("_") else literal
 
 
-def clock(minutes: float) -> str:
-    """A time of day: 450 is 07:30."""
+def clock(
+    minutes: float, start: float = 0.0, day: float | None = None, label: Wording = ENGLISH
+) -> str:
+    """A time of day: 450 is 07:30. If days of ``day`` minutes follow ``start``, which day too."""
+    if day:
+        days = max(0, int((minutes - start) // day))
+        return f"{label('day', 'día')} {days + 1}, {clock(minutes - days * day)}"
     hour, minute = divmod(round(minutes), 60)
     return f"{hour:02d}:{minute:02d}"
 

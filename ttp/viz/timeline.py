@@ -11,8 +11,22 @@ COLOURS = {
     "deferred": "#aa4499",
     "service": "#7fb2e5",
     "idle trip": "#44aa99",
-    "done": "#c8c8c8",
+    "done": "#a8a8a8",
+    "off": "#dedede",
+    "wait": "#c4c4c4",
+    "made": "#333333",
+    "earlier": "#888888",
+    "appointment": "#117733",
+    "due": "#e03030",
+    "later": "#eeaaaa",
 }
+
+
+def day_of(instance: Instance, minute: float) -> int:
+    """The day that a minute falls in, from 0. A single shift has only that one."""
+    if not instance.day:
+        return 0
+    return max(0, int((minute + 1e-6 - instance.start) // instance.day))
 
 
 def timed_routes(instance: Instance, plan: Plan) -> list[Route]:
@@ -31,8 +45,12 @@ def timed_routes(instance: Instance, plan: Plan) -> list[Route]:
             )
     routes = []
     for technician in instance.technicians:
-        here, timed = technician.zone, []
+        timed = []
+        today = None
         for stop in given.get(technician.id, ()):
+            if day_of(instance, stop.depart) != today:  # each day starts at home
+                today = day_of(instance, stop.depart)
+                here = technician.zone
             call = calls.get(stop.call or "")
             zone = call.zone if call else str(stop.idle)
             details = {

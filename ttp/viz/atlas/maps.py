@@ -1,12 +1,10 @@
-"""The maps. Each has a legend, tooltips and layers, and needs no tile server."""
+"""Maps of the zones: their demand, their idle points and their coverage."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING
 
-import folium
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
@@ -14,32 +12,46 @@ from matplotlib.ticker import MaxNLocator
 
 from ttp.problem.coverage import moments
 from ttp.problem.errors import InputError, unknown
-from ttp.problem.instance import Call, Instance, Zone
-from ttp.problem.plan import Plan, Route, Stop
-from ttp.viz.atlas.outlines import km_per_degree
-from ttp.viz.atlas.scene import Scene, State
-from ttp.viz.look import GREY, INK, PALETTE, clock
-from ttp.viz.timeline import COLOURS, timed_routes
+from ttp.problem.instance import Instance, Zone
+from ttp.viz.atlas.comparison import comparison_map, level_map
+from ttp.viz.atlas.page import Map
+from ttp.viz.atlas.plans import routes_map, shift_map
+from ttp.viz.atlas.scene import Clock, Scene, State
+from ttp.viz.look import INK, PALETTE
 from ttp.viz.wording import ENGLISH, Wording
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_GROUND = "#f1efe9"
+# One import gives every map.
+__all__ = [
+    "comparison_map",
+    "coverage_map",
+    "demand_map",
+    "idle_points_map",
+    "level_map",
+    "routes_map",
+    "shift_map",
+]
+
 _UNCOVERED = "#f6c48f"
 
 
 def demand_map(
-    zones: Sequence[Zone], outlines: "GeoDataFrame | None" = None, *, label: Wording = ENGLISH
-) -> folium.Map:
+    zones: Sequence[Zone],
+    outlines: "GeoDataFrame | None" = None,
+    *,
+    roads: "GeoDataFrame | None" = None,
+    label: Wording = ENGLISH,
+) -> Map:
     """Each zone's share of the calls."""
-    scene = Scene(label("Demand by zone", "Demanda por zona"), zones, outlines, label)
+    scene = Scene(label("Demand by zone", "Demanda por zona"), zones, outlines, label, roads=roads)
     _shade_demand(scene, "Blues", label)
     for zone, centre in zip(zones, scene.centres, strict=True):
         tip = f"{zone.name}\n{_share(zone.demand, label)}"
-        scene.mark(label("Centres", "Centros"), "dot", centre, [(None, INK, tip)], size=7)
+        scene.mark(label("Centres", "Centros"), "dot", centre, [(None, INK, tip)], size=5)
     scene.key("dot", INK, label("Zone centre", "Centro de zona"))
-    return scene.to_map()
+    return Map(scene)
 
 
 def idle_points_map(
@@ -47,10 +59,11 @@ def idle_points_map(
     layers: Mapping[str, Sequence[str]],
     outlines: "GeoDataFrame | None" = None,
     *,
+    roads: "GeoDataFrame | None" = None,
     label: Wording = ENGLISH,
-) -> folium.Map:
+) -> Map:
     """Sets of idle points over the demand, as rings of different sizes so that all show at once."""
-    scene = Scene(label.word("idle points"), zones, outlines, label)
+    scene = Scene(label.word("idle points"), zones, outlines, label, roads=roads)
     _shade_demand(scene, "Greys", label)
     index = {zone.name: z for z, zone in enumerate(zones)}
     # Largest first, so that the small rings lie on top and can be pointed at.
@@ -62,90 +75,7 @@ def idle_points_map(
             tip = f"{zone}\n{name}" + (f" × {count}" if count > 1 else "")
             size = 3 + 5 * (len(layers) - rank) if len(layers) > 1 else 12
             scene.mark(name, "ring", scene.centres[index[zone]], [(None, colour, tip)], size=size)
-    return scene.to_map()
-
-
-def routes_map(
-    instance: Instance,
-    plan: Plan,
-    outlines: "GeoDataFrame | None" = None,
-    *,
-    label: Wording = ENGLISH,
-) -> folium.Map:
-    """A plan's routes, as straight lines from stop to stop."""
-    scene = Scene(label("Routes", "Rutas"), instance.zones, outlines, label)
-    scene.view("", _summary(plan, label))
-    _ground(scene, label)
-    places, routes = _Places(instance, scene), timed_routes(instance, plan)
-    for route, colour in zip(routes, cycle(PALETTE)):
-        path = places.path(route)
-        who = f"{label.word('technician')} {route.technician}"
-        for stop, here, there in zip(route.stops, path, path[1:], strict=False):
-            trip = f"{who}\n{clock(stop.depart)}–{clock(stop.arrive)} → {stop.zone}"
-            shape = "line" if stop.call else "dashes"
-            scene.mark(label.word("trips"), shape, [here, there], [(None, colour, trip)], size=2.5)
-            if stop.call:
-                tip = f"{label.word('call')} {stop.call}\n{stop.zone}\n{_visit(route, stop, label)}"
-                scene.mark(label.word("calls"), "dot", there, [(None, colour, tip)], size=11)
-            else:
-                tip = f"{label.word('idle point')}: {stop.zone}\n{who}"
-                scene.mark(label.word("idle points"), "ring", there, [(None, colour, tip)], size=15)
-        scene.mark(label.word("technicians"), "square", path[0], [(None, colour, who)], size=11)
-    zone_of = {call.id: call.zone for call in instance.calls}
-    for left in plan.deferred:
-        tip = f"{label.word('call')} {left.call}\n{zone_of[left.call]}\n{label.word('deferred')}"
-        scene.mark(
-            label.word("deferred"), "dot", places.calls[left.call], [(None, GREY, tip)], size=11
-        )
-    scene.key("title", "", label("Coloured by technician:", "Color según el técnico:"))
-    scene.key("square", INK, label("Start", "Inicio"))
-    scene.key("dot", INK, label.word("call"))
-    scene.key("line", INK, label.word("travel"))
-    if any(stop.idle for route in routes for stop in route.stops):
-        scene.key("dashes", INK, label.word("idle trip"))
-        scene.key("ring", INK, label.word("idle point"))
-    if plan.deferred:
-        scene.key("dot", GREY, label.word("deferred"))
-    return scene.to_map()
-
-
-def shift_map(
-    instance: Instance,
-    plans: Mapping[str, Plan],
-    outlines: "GeoDataFrame | None" = None,
-    *,
-    label: Wording = ENGLISH,
-) -> folium.Map:
-    """A shift on a time slider. The reader switches between policies at any moment of it."""
-    if not plans:
-        raise InputError("plans: a map of a shift needs at least one")
-    scene = Scene(
-        label("A shift, as dispatched", "Despacho de un turno"), instance.zones, outlines, label
-    )
-    _ground(scene, label)
-    places = _Places(instance, scene)
-    last = max([instance.start, *(call.time for call in instance.calls)])
-    for policy, plan in plans.items():
-        view = scene.view(policy, f"{policy}: {_summary(plan, label)}")
-        routes = timed_routes(instance, plan)
-        visits = {stop.call: (route, stop) for route in routes for stop in route.stops}
-        for call in instance.calls:
-            states = _call_states(instance, call, visits.get(call.id), label)
-            scene.mark(
-                label.word("calls"), "dot", places.calls[call.id], states, size=15, view=view
-            )
-        for route in routes:
-            _move_technician(scene, view, route, places.path(route), instance.start, label)
-            last = max([last, *(stop.finish or stop.arrive for stop in route.stops)])
-    scene.key("title", "", f"{label.word('call')}:")
-    for state in ("waiting", "lateness", "service", "done"):
-        scene.key("dot", COLOURS[state], _call_word(state, label))
-    scene.key("square", INK, label.word("technician"))
-    scene.key("line", INK, label.word("travel"))
-    scene.key("dashes", INK, label.word("idle trip"))
-    # A minute more than the shift, so that the last step shows every call done.
-    scene.slider(instance.start, 1, math.ceil(last - instance.start) + 1, seconds=30)
-    return scene.to_map()
+    return Map(scene)
 
 
 def coverage_map(
@@ -153,8 +83,9 @@ def coverage_map(
     layers: Mapping[str, np.ndarray],
     outlines: "GeoDataFrame | None" = None,
     *,
+    roads: "GeoDataFrame | None" = None,
     label: Wording = ENGLISH,
-) -> folium.Map:
+) -> Map:
     """Technicians covering each zone, block by block. An outline shows the mean of its zones."""
     times = moments(instance)
     if instance.time_space is None or not layers:
@@ -167,7 +98,11 @@ def coverage_map(
                 f"{len(times)} blocks, got an array of shape {count.shape}"
             )
     scene = Scene(
-        label("Coverage over time", "Cobertura en el tiempo"), instance.zones, outlines, label
+        label("Coverage over time", "Cobertura en el tiempo"),
+        instance.zones,
+        outlines,
+        label,
+        roads=roads,
     )
     scene.key("title", "", label("Technicians in reach:", "Técnicos al alcance:"))
     scene.key("area", _UNCOVERED, "0")
@@ -175,7 +110,7 @@ def coverage_map(
     edges = list(MaxNLocator(6, integer=True).tick_values(0, most)[1:])
     colours = _classes(scene, edges, "Blues", whole=True)
     for name, count in counts.items():
-        view = scene.view(name, name)
+        view = scene.view(name)
         for a, area in enumerate(scene.areas):
             states: list[State] = []
             for time, mean in zip(times, count[area.zones].mean(axis=0), strict=True):
@@ -184,44 +119,11 @@ def coverage_map(
                 if not states or states[-1][1:] != (colour, tip):
                     states.append((float(time), colour, tip))
             scene.mark(label.word("zones"), "area", a, states, view=view)
-    scene.slider(instance.start, instance.time_space.block, len(times) - 1, seconds=len(times))
-    return scene.to_map()
-
-
-class _Places:
-    """Where to draw things. Only zones have coordinates, so those in one spiral out from it."""
-
-    def __init__(self, instance: Instance, scene: Scene) -> None:
-        self._centres = dict(zip(instance.zone_index, scene.centres, strict=True))
-        scale = km_per_degree(scene.centres)
-        self._step = max(np.ptp(scene.centres * scale, axis=0).max(), 6.0) / 75 / scale
-        self._taken: Counter[str] = Counter()
-        self.calls = {call.id: self._next(call.zone) for call in instance.calls}
-        self._homes = {t.id: (t.zone, self._next(t.zone)) for t in instance.technicians}
-
-    def path(self, route: Route) -> list[np.ndarray]:
-        """Where a technician starts, and then each stop."""
-        zone, spot = self._homes[route.technician]
-        path = [spot]
-        for stop in route.stops:
-            if stop.call:
-                spot = self.calls[stop.call]
-            elif stop.travel or stop.zone != zone:
-                spot = self._centres[str(stop.zone)]
-            zone = str(stop.zone)
-            path.append(spot)
-        return path
-
-    def _next(self, zone: str) -> np.ndarray:
-        self._taken[zone] += 1
-        turn = 2.4 * self._taken[zone]  # the golden angle, in radians
-        offset = math.sqrt(self._taken[zone]) * np.array([math.cos(turn), math.sin(turn)])
-        return self._centres[zone] + offset * self._step
-
-
-def _ground(scene: Scene, label: Wording) -> None:
-    for a, area in enumerate(scene.areas):
-        scene.mark(label.word("zones"), "area", a, [(None, _GROUND, area.name)])
+    scene.panes = min(2, len(counts))
+    halfway = float(times[(len(times) - 1) // 2])
+    block = instance.time_space.block
+    scene.clock = Clock(instance.start, block, len(times) - 1, seconds=len(times), now=halfway)
+    return Map(scene)
 
 
 def _shade_demand(scene: Scene, ramp: str, label: Wording) -> None:
@@ -242,7 +144,7 @@ def _shade_demand(scene: Scene, ramp: str, label: Wording) -> None:
 
 def _classes(scene: Scene, edges: Sequence[float], ramp: str, whole: bool = False) -> list[str]:
     """The colour of each class up to and including an edge, put in the legend too."""
-    shades = np.linspace(0.2, 0.85, len(edges)) * (0.55 if ramp == "Greys" else 1)
+    shades = np.linspace(0.15, 0.72, len(edges)) * (0.6 if ramp == "Greys" else 1)
     colours = [to_hex(colormaps[ramp](shade)) for shade in shades]
     for below, high, colour in zip([0, *edges], edges, colours, strict=False):
         low = below + whole
@@ -252,55 +154,3 @@ def _classes(scene: Scene, edges: Sequence[float], ramp: str, whole: bool = Fals
 
 def _share(percent: float, label: Wording) -> str:
     return f"{percent:.2f}% {label('of calls', 'de los llamados')}"
-
-
-def _summary(plan: Plan, label: Wording) -> str:
-    minutes = [
-        f"{label.word(p).lower()} {getattr(plan, p):.0f}" for p in ("lateness", "waiting", "travel")
-    ]
-    deferred = f", {label.word('deferred').lower()}: {len(plan.deferred)}" if plan.deferred else ""
-    return f"{label('cost', 'costo')} {plan.cost:.1f} ({', '.join(minutes)} min{deferred})"
-
-
-def _visit(route: Route, stop: Stop, label: Wording) -> str:
-    hours = f"{clock(stop.arrive)}–{clock(stop.finish or stop.arrive)}"
-    late = f"\n{label.word('lateness')}: {stop.lateness:.0f} min" if stop.lateness else ""
-    return f"{label.word('technician')} {route.technician}, {hours}{late}"
-
-
-def _call_word(state: str, label: Wording) -> str:
-    return {
-        "waiting": label("Waiting", "En espera"),
-        "lateness": label("Overdue", "Atrasado"),
-        "service": label("Being served", "En atención"),
-        "done": label("Done", "Atendido"),
-    }[state]
-
-
-def _call_states(
-    instance: Instance, call: Call, visit: tuple[Route, Stop] | None, label: Wording
-) -> list[State]:
-    changes = [(instance.known(call), "waiting")]
-    if instance.due(call) < (visit[1].arrive if visit else math.inf):
-        changes.append((instance.due(call), "lateness"))
-    if visit:
-        changes += [(visit[1].arrive, "service"), (visit[1].arrive + call.service, "done")]
-    outcome = _visit(*visit, label) if visit else label.word("deferred")
-    tip = f"{label.word('call')} {call.id}\n{call.zone}\n{outcome}"
-    return [(time, COLOURS[state], tip) for time, state in changes]
-
-
-def _move_technician(
-    scene: Scene, view: int, route: Route, path: list[np.ndarray], start: float, label: Wording
-) -> None:
-    who = f"{label.word('technician')} {route.technician}"
-    times, spots = [start], [path[0]]
-    for stop, here, there in zip(route.stops, path, path[1:], strict=False):
-        reached = stop.depart + (stop.travel or 0.0)
-        times += [round(stop.depart, 2), round(reached, 2)]
-        spots += [here, there]
-        states: list[State] = [(times[-2], INK, f"{who} → {stop.zone}"), (times[-1], None, "")]
-        shape = "line" if stop.call else "dashes"
-        scene.mark(label.word("trips"), shape, [here, there], states, size=2, view=view)
-    always = [(None, INK, who)]
-    scene.mark(label.word("technicians"), "square", spots, always, size=9, view=view, times=times)

@@ -1,165 +1,160 @@
-// Draws the data of a Scene (scene.py). Text only ever enters the page through textContent.
-function drawScene(map, scene) {
-  const element = (tag, parent, properties) => {
-    const made = Object.assign(document.createElement(tag), properties);
-    return parent ? parent.appendChild(made) : made;
+// Draws the data of a Scene (page.py): the page around the maps, the clock and the layers.
+// Text only ever enters the page through textContent.
+function element(tag, parent, properties) {
+  const made = Object.assign(document.createElement(tag), properties);
+  return parent ? parent.appendChild(made) : made;
+}
+
+function text(words) {
+  return element("span", null, { textContent: words });
+}
+
+// The lines that page.py packed, as lists of latitude and longitude.
+function unpack(lines) {
+  let north = 0;
+  let east = 0;
+  return lines.map((steps) => {
+    const line = [];
+    for (let i = 0; i < steps.length; i += 2) {
+      north += steps[i];
+      east += steps[i + 1];
+      line.push([north / 1e4, east / 1e4]);
+    }
+    return line;
+  });
+}
+
+function drawScene(firstMap, scene) {
+  const { words, clock } = scene;
+  scene.shapes = scene.shapes.map(unpack);
+  // Leaflet would look for this picture beside its style sheet.
+  L.Marker.prototype.options.icon = L.icon({
+    iconUrl: `data:image/png;base64,${scene.pin}`, iconSize: [25, 41], iconAnchor: [12, 41],
+  });
+
+  // What all panes share: the time, the technician who is picked, and the layers that are off.
+  const shared = {
+    now: clock ? clock.now : 0,
+    picked: null,
+    hidden: new Set([words.zoneNames, words.tiles]),
+    pick(who) {
+      shared.picked = who === shared.picked ? null : who;
+      draw();
+    },
   };
-  const text = (words) => element("span", null, { textContent: words });
-  let view = 0;
-  let now = scene.clock ? scene.clock.first : 0;
 
-  // The title, clock and legend stand outside the map, so that they hide none of it.
-  document.getElementById("offline").remove();
   document.title = scene.title;
-  const header = element("header");
-  document.body.prepend(header);
-  element("b", header, { textContent: scene.title });
-  const summary = element("span", header, { className: "summary" });
+  element("b", element("header", document.body), { textContent: scene.title });
+  const main = element("main", document.body, { className: `panes-${scene.panes}` });
   const footer = element("footer", document.body);
-  if (scene.clock) addClock(scene.clock);
-  const legend = element("div", footer, { className: "legend" });
-  for (const [shape, colour, words] of scene.legend) {
-    const entry = element("div", legend);
-    element("i", entry, { className: shape }).style.color = colour;
-    entry.append(text(words));
-  }
-  element("div", footer, { className: "note", textContent: scene.note });
+  addHatching();
+  if (clock) addClock();
+  addLegend();
 
-  ["area", "name", "line", "dashes", "ring", "dot", "square"].forEach((pane, i) => {
-    map.createPane(pane).style.zIndex = 410 + i;
-  });
-  const wide = window.innerWidth > 640;
-  const control = L.control.layers(null, null, { collapsed: !wide, position: wide ? "topright" : "topleft" }).addTo(map);
-  if (scene.views.length > 1) {
-    scene.views.forEach(([name], i) => {
-      const choice = L.layerGroup();
-      if (i === 0) choice.addTo(map);
-      control.addBaseLayer(choice.on("add", () => { view = i; draw(); }), text(name).innerHTML);
-    });
-  }
-  const marks = scene.layers.flatMap(([name, members]) => {
-    const group = L.layerGroup().addTo(map);
-    control.addOverlay(group, text(name).innerHTML);
-    return members.map((mark) => ({ ...mark, group, drawn: create(mark) }));
-  });
-  const tags = scene.names.map(([name, at, leeway]) => ({ name: text(name), at, leeway }));
-  const names = L.layerGroup(tags.map(({ name, at }) => L.marker(at, {
-    icon: L.divIcon({ className: "name", html: name, iconSize: [0, 0] }),
-    pane: "name", interactive: false, keyboard: false,
-  }))).addTo(map);
-  control.addOverlay(names, text(scene.namesLayer).innerHTML);
-  L.control.scale({ imperial: false }).addTo(map);
-  map.on("zoomend overlayadd", thinNames);
-
-  const points = marks.filter((mark) => mark.shape !== "area").flatMap((mark) => mark.at);
-  const bounds = L.latLngBounds(scene.areas.flat(3).concat(points));
-  fit();
+  const panes = Array.from({ length: scene.panes }, (_, i) =>
+    makePane(main, scene, shared, i, i === 0 ? firstMap : null));
+  addLayerControl();
+  moveTogether();
   draw();
-  // A frame in a notebook may have no size until it is shown.
-  new ResizeObserver(fit).observe(document.body);
-
-  function fit() {
-    const room = wide ? control.getContainer().offsetWidth + 12 : 8;
-    const { clientWidth, clientHeight } = map.getContainer();
-    if (clientWidth <= room + 8 || clientHeight <= 16) return; // Leaflet's zoom would be NaN
-    map.invalidateSize().fitBounds(bounds, {
-      paddingTopLeft: [8, 8], paddingBottomRight: [room, 8], animate: false,
-    });
-    thinNames();
-  }
-
-  function create({ shape, at, size }) {
-    const options = { pane: shape, className: shape };
-    const makers = {
-      area: () => L.polygon(scene.areas[at], { ...options, color: "#aaa", weight: 1, fillOpacity: 0.75 }),
-      line: () => L.polyline(at, { ...options, weight: size }),
-      dashes: () => L.polyline(at, { ...options, weight: size, dashArray: "4 5" }),
-      ring: () => L.circleMarker(at[0], { ...options, radius: size / 2, weight: 2.5, fillOpacity: 0 }),
-      dot: () => L.circleMarker(at[0], { ...options, radius: size / 2, color: "#fff", weight: 1, fillOpacity: 1 }),
-      square: () => L.marker(at[0], {
-        pane: shape, keyboard: false, icon: L.divIcon({ className: shape, iconSize: [size, size] }),
-      }),
-    };
-    return makers[shape]().bindTooltip(text(""), { sticky: true });
-  }
+  panes.forEach((pane) => pane.watchSize());
 
   function draw() {
-    summary.textContent = scene.views[view]?.[1] ?? "";
-    for (const mark of marks) {
-      const state = mark.states.findLast(([from]) => from === null || from <= now);
-      if (!state?.[1] || (mark.view ?? view) !== view) {
-        mark.group.removeLayer(mark.drawn);
-        continue;
-      }
-      if (mark.times) mark.drawn.setLatLng(position(mark));
-      if (state !== mark.state) paint(mark, state);
-      mark.group.addLayer(mark.drawn);
-    }
+    panes.forEach((pane) => pane.draw());
   }
 
-  function paint(mark, state) {
-    const [, colour, tip] = (mark.state = state);
-    const { shape, drawn, size } = mark;
-    drawn.setTooltipContent(text(tip));
-    if (shape === "square") {
-      const fill = element("div");
-      fill.style.cssText = `height: 100%; background: ${colour}`;
-      drawn.setIcon(L.divIcon({ className: shape, iconSize: [size, size], html: fill }));
-    } else {
-      drawn.setStyle(shape === "area" || shape === "dot" ? { fillColor: colour } : { color: colour });
-    }
-  }
-
-  function position({ at, times }) {
-    const next = times.findIndex((time) => time > now);
-    if (next <= 0) return at.at(next);
-    const share = (now - times[next - 1]) / (times[next] - times[next - 1]);
-    return at[next - 1].map((from, axis) => from + share * (at[next][axis] - from));
-  }
-
-  // Names come busiest first. One with no room clear of marks and names waits for a closer zoom.
-  function thinNames() {
-    const { x: left, y: top } = map.getContainer().getBoundingClientRect();
-    const taken = marks.filter((mark) => mark.shape !== "area").flatMap(({ at, size }) =>
-      at.map((spot) => {
-        const { x, y } = map.latLngToContainerPoint(spot);
-        return new DOMRect(left + x - size / 2, top + y - size / 2, size, size);
-      }));
-    const touch = (a, b) =>
-      a.left < b.right + 3 && b.left < a.right + 3 && a.top < b.bottom && b.top < a.bottom;
-    for (const { name, at: [lat, lon], leeway } of tags) {
-      const most = map.project([lat, lon]).y - map.project([lat + leeway, lon]).y;
-      const fits = [0, 7, -7, 14, -14, 21, -21].filter((shift) => Math.abs(shift) <= most).some((shift) => {
-        name.style.transform = `translate(-50%, calc(${shift}px - 50%))`;
-        const box = name.getBoundingClientRect();
-        return !taken.some((other) => touch(box, other)) && taken.push(box);
+  function moveTogether() {
+    let following = false;
+    for (const { map } of panes) {
+      map.on("move", () => {
+        if (following) return;
+        following = true;
+        for (const other of panes.filter((pane) => pane.map !== map)) {
+          other.map.setView(map.getCenter(), map.getZoom(), { animate: false });
+        }
+        following = false;
       });
-      name.style.visibility = fits ? "visible" : "hidden";
     }
   }
 
-  function addClock({ first, step, steps, seconds, words: [play, pause, time] }) {
+  function addLayerControl() {
+    const { map } = panes.at(-1);
+    const control = L.control.layers().addTo(map);
+    const names = new Set(scene.marks.map((mark) => mark.layer)).add(words.names);
+    if (scene.zoneNames.length) names.add(words.zoneNames);
+    for (const name of names.add(words.tiles)) {
+      const toggle = L.layerGroup();
+      if (!shared.hidden.has(name)) toggle.addTo(map);
+      // Leaflet adds a layer only once the map has a size, so these wait for that too.
+      map.whenReady(() => {
+        toggle.on("add", () => { shared.hidden.delete(name); draw(); });
+        toggle.on("remove", () => { shared.hidden.add(name); draw(); });
+      });
+      control.addOverlay(toggle, text(name).innerHTML);
+    }
+  }
+
+  function addHatching() {
+    element("div", document.body, { className: "patterns" }).innerHTML = `<svg><pattern
+      id="hatched" width="5" height="5" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">
+      <rect width="5" height="5" fill="#ece9e2"/><rect width="1.2" height="5" fill="#a09a8e"/>
+      </pattern></svg>`;
+  }
+
+  function addLegend() {
+    const legend = element("div", footer, { className: "legend" });
+    if (scene.ramp) {
+      const ramp = element("div", legend, { className: "ramp" });
+      element("b", ramp, { textContent: scene.ramp.title });
+      element("p", ramp).style.background = `linear-gradient(to right, ${scene.ramp.colours})`;
+      element("div", ramp).append(...scene.ramp.ticks.map(text));
+    }
+    for (const [shape, colour, meaning] of scene.legend) {
+      const entry = element("div", legend);
+      const sample = element("i", entry, { className: shape });
+      if (colour.startsWith("url")) sample.classList.add("hatched");
+      else sample.style.color = colour;
+      entry.append(text(meaning));
+    }
+    const note = element("div", footer, { className: "note", textContent: scene.note });
+    for (const [name, href] of scene.credit) {
+      note.append(" ", element("a", null, { textContent: name, href, target: "_blank" }));
+    }
+  }
+
+  function addClock() {
+    const { first, step, steps, seconds, day } = clock;
     const bar = element("div", footer, { className: "clock" });
-    const button = element("button", bar, { textContent: play });
-    const slider = element("input", bar, { type: "range", min: 0, max: steps, value: 0, ariaLabel: time });
+    const button = element("button", bar, { textContent: words.play });
+    const slider = element("input", bar, {
+      type: "range", min: 0, max: steps, value: (clock.now - first) / step, ariaLabel: words.time,
+    });
     const face = element("output", bar);
     const two = (number) => String(Math.floor(number)).padStart(2, "0");
     let timer = null;
+    let touched = false;
     const show = () => {
-      now = first + step * slider.valueAsNumber;
-      face.textContent = `${two(Math.round(now) / 60)}:${two(Math.round(now) % 60)}`;
+      shared.now = first + step * slider.valueAsNumber;
+      const days = day ? Math.floor((shared.now - first) / day) : 0;
+      const minutes = Math.round(shared.now - days * (day ?? 0));
+      const date = day ? `${words.day} ${days + 1}, ` : "";
+      face.textContent = `${date}${two(minutes / 60)}:${two(minutes % 60)}`;
     };
     const stop = () => {
       clearInterval(timer);
       timer = null;
-      button.textContent = play;
+      button.textContent = words.play;
     };
-    slider.oninput = () => { show(); draw(); };
+    slider.oninput = () => {
+      touched = true;
+      show();
+      draw();
+    };
     button.onclick = () => {
       if (timer) return stop();
-      if (slider.valueAsNumber === steps) slider.value = 0;
+      // A map may open in mid-shift, but its first showing starts at the beginning.
+      if (!touched || slider.valueAsNumber === steps) slider.value = 0;
       slider.oninput();
-      button.textContent = pause;
+      button.textContent = words.pause;
       timer = setInterval(() => {
         slider.stepUp();
         slider.oninput();

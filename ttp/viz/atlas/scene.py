@@ -1,130 +1,161 @@
-"""One way to make every map: marks described as data, which scene.js draws on a folium map.
+"""One way to make every map: marks described as data. page.py and still.py each draw them."""
 
-Names travel as JSON and reach the page as text nodes, so none is ever read as HTML or as code.
-"""
-
-import json
-import re
 from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import folium
 import numpy as np
 import shapely
-from folium.template import Template
 
 from ttp.problem.instance import Zone
-from ttp.viz.atlas.outlines import areas, centres
-from ttp.viz.wording import Wording
+from ttp.viz.atlas.city import city_around, middle
+from ttp.viz.atlas.outlines import areas, centres, one_area_each
+from ttp.viz.wording import ENGLISH, Wording
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
+    from ttp.viz.atlas.page import Map
+
 # From when (None: always), in what colour (None: hidden), and with what tooltip.
 State = tuple[float | None, str | None, str]
+# The shapes of marks, from the bottom up.
+SHAPES = ("area", "line", "dashes", "ring", "dot", "square")
+# In place of a colour: the hatching of an area with too little data.
+HATCHED = "url(#hatched)"
+
+
+class Mark(NamedTuple):
+    """Something drawn, which takes the last of its ``states`` to have begun.
+
+    An ``area``, a ``line`` or ``dashes`` is ``at`` an index of the scene's ``shapes``. Any other
+    mark is at a longitude and latitude. ``size`` is in pixels. ``view`` keeps the mark to that
+    view, and ``who`` is the technician whose pick lights it up. ``legs`` move a mark: each is a
+    departure, an arrival and the index of a line. A line fades once it is ``over``.
+    """
+
+    layer: str
+    shape: str
+    at: Any
+    states: list[State]
+    size: float = 0
+    view: int | None = None
+    who: int | None = None
+    legs: Sequence[tuple[float, float, int]] = ()
+    over: float | None = None
+
+
+class View(NamedTuple):
+    """One of the alternatives that a reader switches between, with a Gantt ``chart`` or none."""
+
+    name: str
+    summary: str = ""
+    chart: dict[str, Any] | None = None
+
+
+class Clock(NamedTuple):
+    """Plays from minute ``first`` through ``steps`` steps in ``seconds``. It opens at ``now``."""
+
+    first: float
+    step: float
+    steps: int
+    seconds: float
+    now: float
+    day: float | None = None
+
+
+class Ramp(NamedTuple):
+    """A scale of colours, with labels spread evenly along it."""
+
+    title: str
+    colours: list[str]
+    ticks: list[str]
 
 
 class Scene:
-    """Zones, and marks over them. The reader ticks ``layer``s and picks one ``view``."""
+    """Zones over their city, and marks over both. The reader ticks layers and picks a view.
+
+    With ``by_zone``, every zone has an area of its own, even where an outline holds several.
+    """
 
     def __init__(
-        self, title: str, zones: Sequence[Zone], outlines: "gpd.GeoDataFrame | None", label: Wording
+        self,
+        title: str,
+        zones: Sequence[Zone],
+        outlines: "gpd.GeoDataFrame | None",
+        label: Wording = ENGLISH,
+        *,
+        roads: "gpd.GeoDataFrame | None" = None,
+        by_zone: bool = False,
     ) -> None:
-        self.zones, self.centres, self.areas = zones, centres(zones), areas(zones, outlines)
+        self.title = title
+        self.zones = zones
         self.label = label
-        self._layers: dict[str, list[dict[str, Any]]] = {}
-        approximate = label(
-            "Zone outlines are approximate: the ground nearest to each centre.",
-            "Los contornos son aproximados: el terreno más cercano a cada centro.",
-        )
-        busiest = sorted(self.areas, key=lambda area: -sum(zones[z].demand for z in area.zones))
-        self._data: dict[str, Any] = {
-            "title": title,
-            "note": f"{label.caveat} {approximate if outlines is None else ''}".strip(),
-            "areas": [_rings(area.shape) for area in self.areas],
-            "names": [(area.name, *_name_place(area.shape)) for area in busiest],
-            "namesLayer": label("Names", "Nombres"),
-            "views": [],
-            "legend": [],
-        }
+        self.centres = centres(zones)
+        self.city = city_around(self.centres, roads)
+        self.areas = (one_area_each if by_zone else areas)(zones, outlines)
+        self.shapes = [area.shape for area in self.areas]
+        self.marks: list[Mark] = []
+        self.views: list[View] = []
+        self.panes = 1  # how many views stand side by side
+        self.legend: list[tuple[str, str, str]] = []
+        self.ramp: Ramp | None = None
+        self.clock: Clock | None = None
+        self.notes = [label.caveat]
+        if outlines is None:
+            self.notes.append(
+                label("Zone outlines are approximate.", "Los contornos de zona son aproximados.")
+            )
 
-    def view(self, name: str, summary: str = "") -> int:
-        """Add one of the alternatives that the reader switches between; returns its number."""
-        self._data["views"].append((name, summary))
-        return len(self._data["views"]) - 1
+    def view(self, name: str, summary: str = "", chart: dict[str, Any] | None = None) -> int:
+        """Add a ``View``, and return its number."""
+        self.views.append(View(name, summary, chart))
+        return len(self.views) - 1
+
+    def line(self, line: shapely.LineString) -> int:
+        """Add a line to ``shapes``, and return its index."""
+        self.shapes.append(line)
+        return len(self.shapes) - 1
 
     def mark(self, layer: str, shape: str, at: Any, states: Iterable[State], **more: Any) -> None:
-        """Add a mark, which takes the last of its states to have begun.
-
-        An ``area`` is at an index of ``areas`` and a ``line`` along rows of longitude and
-        latitude. A ``dot``, ``square`` or ``ring`` is at one such row, or moves through several
-        at ``times``. ``size`` is in pixels, and ``view`` keeps the mark to that view.
-        """
-        place = at if shape == "area" else _lat_lon(np.atleast_2d(at))
-        mark = {"shape": shape, "at": place, "states": list(states), **more}
-        self._layers.setdefault(layer, []).append(mark)
+        """Add a ``Mark``. A line may also be given as rows of longitude and latitude."""
+        if shape in ("line", "dashes") and not isinstance(at, int):
+            at = self.line(shapely.LineString(at))
+        self.marks.append(Mark(layer, shape, at, list(states), **more))
 
     def key(self, shape: str, colour: str, text: str) -> None:
         """Add an entry to the legend; with the shape ``title``, a heading."""
-        self._data["legend"].append((shape, colour, text))
+        self.legend.append((shape, colour, text))
 
     def slider(self, first: float, step: float, steps: int, seconds: float) -> None:
-        """Add a clock that plays from minute ``first`` through ``steps`` steps in ``seconds``."""
-        label = self.label
-        words = [label("Play", "Reproducir"), label("Pause", "Pausa"), label("Time", "Hora")]
-        self._data["clock"] = {
-            "first": first,
-            "step": step,
-            "steps": steps,
-            "seconds": seconds,
-            "words": words,
-        }
+        """Add a ``Clock`` that opens at its first minute."""
+        self.clock = Clock(first, step, steps, seconds, now=first)
 
-    def to_map(self) -> folium.Map:
-        """The finished map. For streets beneath it, add ``folium.TileLayer()``."""
-        m = folium.Map(tiles=None, zoom_snap=0.1, font_size="12px")
-        m.default_js, m.default_css, m.glyphicons_css = m.default_js[:1], m.default_css[:1], ""
-        m.add_child(_Drawing(self._data | {"layers": list(self._layers.items())}, self.label))
-        return m
+    def zone_names(self) -> list[tuple[str, np.ndarray]]:
+        """Where each area's name goes. The busiest come first, and so get room first."""
+        busiest = sorted(self.areas, key=lambda a: -sum(self.zones[z].demand for z in a.zones))
+        return [(area.name, middle(area.shape)) for area in busiest]
 
+    def place_names(self) -> list[tuple[str, np.ndarray]]:
+        """The names that a map opens with: the city's comunas, or else the zones'."""
+        if not self.city.names:
+            return self.zone_names()
+        studied = shapely.STRtree([area.shape for area in self.areas])
 
-class _Drawing(folium.MacroElement):
-    _template = Template("""
-        {% macro header(this, kwargs) %}<style>{{ this.css }}</style>{% endmacro %}
-        {% macro html(this, kwargs) %}<p id="offline">{{ this.offline }}</p>{% endmacro %}
-        {% macro script(this, kwargs) %}
-            {{ this.js }}
-            drawScene({{ this._parent.get_name() }}, {{ this.data }});
-        {% endmacro %}
-    """)
+        def precedence(place: tuple[str, np.ndarray]) -> tuple[bool, bool, int]:
+            name, at = place
+            outside = not len(studied.query(shapely.Point(at), predicate="intersects"))
+            return name != "Santiago", outside, len(name)
 
-    def __init__(self, data: dict[str, Any], label: Wording) -> None:
-        super().__init__()
-        self.css = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
-        self.js = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
-        self.offline = label(
-            "This map needs a connection to fetch Leaflet, the library that draws it.",
-            "Este mapa necesita conexión para obtener Leaflet, la biblioteca que lo dibuja.",
-        )
-        # "<" could end the script, and folium passes its output through Jinja once more.
-        text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
-        self.data = re.sub(r"<|\{(?=[{%#])", lambda match: f"\\u{ord(match[0]):04x}", text)
+        return sorted(self.city.names.items(), key=precedence)
 
+    def bounds(self) -> np.ndarray:
+        """The south-west and north-east corners of all that is marked."""
+        spots = [mark.at for mark in self.marks if not isinstance(mark.at, int)]
+        corners = np.vstack([shapely.get_coordinates(self.shapes), *spots])
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
 
-def _lat_lon(points: Any) -> list[Any]:
-    return np.asarray(points)[..., ::-1].round(4).tolist()
+    def to_map(self) -> "Map":
+        """The finished map."""
+        from ttp.viz.atlas.page import Map
 
-
-def _name_place(shape: shapely.Geometry) -> tuple[list[float], float]:
-    """Where an area's name goes, and by how many degrees it may give way to north or south."""
-    point = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-    _, south, _, north = shape.bounds
-    return _lat_lon(shapely.get_coordinates(point)[0]), round(0.4 * (north - south), 4)
-
-
-def _rings(shape: shapely.Geometry) -> list[Any]:
-    return [
-        [_lat_lon(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(part)]
-        for part in shapely.get_parts(shape)
-    ]
+        return Map(self)

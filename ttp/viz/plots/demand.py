@@ -2,24 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
 from ttp.problem.instance import Zone
-from ttp.viz.atlas.outlines import centres, km_per_degree, zone_outlines
+from ttp.viz.atlas.outlines import zone_outlines
+from ttp.viz.atlas.roads import km_per_degree
+from ttp.viz.atlas.scene import Ramp, Scene
+from ttp.viz.atlas.still import backdrop, draw_ramp, fill, padded, write_names
 from ttp.viz.look import GREY, INK, PALETTE, new_figure, plain
 from ttp.viz.wording import ENGLISH, Wording
 
 # Light enough throughout for dark text to be read on it.
-_BLUES = ListedColormap(np.linspace((0.96, 0.98, 1.0), (0.25, 0.58, 0.82), 256))
-_HALO = [withStroke(linewidth=2.2, foreground="white")]
+_BLUES = ListedColormap(np.linspace((0.88, 0.94, 0.99), (0.25, 0.58, 0.82), 256))
 _SPANISH = {
     "January": "ene", "April": "abr", "August": "ago", "December": "dic", "Monday": "lun",
     "Tuesday": "mar", "Wednesday": "mié", "Thursday": "jue", "Friday": "vie",
@@ -43,20 +44,19 @@ def study_area(
     *,
     label: Wording = ENGLISH,
 ) -> Figure:
-    """Figure 4.1: the comunas, each made of its zones' cells and shaded by its inhabitants."""
-    figure, ax = new_figure(size=(9, 8.8))
-    cells, _ = _in_km(zones)
-    joined = cells.assign(comuna=list(comunas)).dissolve("comuna", grid_size=1e-4)
+    """Figure 4.1: the built-up part of each comuna of the study, shaded by its inhabitants."""
+    figure, ax = new_figure(size=(9, 8.6))
+    scene = Scene("", zones, None)
+    cells = zone_outlines(zones).assign(comuna=list(comunas))
+    # A hair's growth closes the slivers between one comuna's zones.
+    joined = cells.dissolve("comuna").geometry.map(lambda shape: shape.buffer(3e-4))
     title = label("Inhabitants (thousands)", "Habitantes (miles)")
-    _shade(ax, joined, inhabitants[joined.index] / 1000, title, label)
-    for name, shape in joined.geometry.items():
-        middle = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-        words = plain(name).replace(" ", "\n")
-        ax.text(middle.x, middle.y, words, size=8, ha="center", va="center", path_effects=_HALO)
+    _shade(ax, scene, list(joined), list(inhabitants[joined.index] / 1000), title, inches=8.8)
+    write_names(ax, scene.place_names(), 8.8)
     ax.set_title(
         label(
-            f"The {len(joined)} comunas of south-east Santiago (approximate outlines)",
-            f"Las {len(joined)} comunas de Santiago Sur-Oriente (contornos aproximados)",
+            f"The {len(joined)} comunas of south-east Santiago",
+            f"Las {len(joined)} comunas de Santiago Sur-Oriente",
         )
     )
     return figure
@@ -64,27 +64,32 @@ def study_area(
 
 def zone_nodes(zones: Sequence[Zone], *, label: Wording = ENGLISH) -> Figure:
     """Figure 4.2: the numbered centre of each zone, with the most crowded part enlarged."""
-    figure, (ax, key) = new_figure(1, 2, size=(10, 8.6), width_ratios=(3.8, 1))
-    cells, points = _in_km(zones)
+    figure, (ax, key) = new_figure(1, 2, size=(10.5, 8), width_ratios=(4.4, 1))
+    scene = Scene("", zones, None)
+    points = scene.centres
     demand = [zone.demand for zone in zones]
-    _shade(ax, cells, demand, label("Share of the calls (%)", "Llamados (% del total)"), label)
-    tree = KDTree(points)
-    crowd = max(tree.query_ball_point(points, 1.7), key=len)
-    low, high = points[crowd].min(axis=0) - 0.5, points[crowd].max(axis=0) + 0.5
-    inset = ax.inset_axes((0.03, 0.72, 0.3, 0.26), xticks=[], yticks=[])
-    cells.plot(np.array(demand), ax=inset, cmap=_BLUES, vmin=0, edgecolor=GREY, linewidth=0.6)
-    inset.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="", ylabel="")
-    inset.spines[:].set_visible(True)
+    title = label("Share of the calls (%)", "Llamados (% del total)")
+    colours = _shade(ax, scene, scene.shapes, demand, title, inches=8.4)
+    scale = km_per_degree(points)
+    crowd = max(KDTree(points * scale).query_ball_point(points * scale, 1.7), key=len)
+    corners = np.array([points[crowd].min(axis=0), points[crowd].max(axis=0)])
+    corners += np.array([[-0.5], [0.5]]) / scale
+    inset = ax.inset_axes((0.015, 0.72, 0.29, 0.265))
+    backdrop(inset, scene.city, corners, inches=2.4)
+    fill(inset, scene.shapes, colours)
+    inset.spines[:].set_color(INK)
     ax.indicate_inset_zoom(inset, edgecolor=INK)
-    ax.scatter(*points[crowd].T, s=8, color=INK)
+    ax.scatter(*points[crowd].T, s=8, color=INK, zorder=4)
     disc = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": INK, "lw": 0.6}
     for z, zone in enumerate(zones):
         home = inset if z in crowd else ax
-        home.text(*points[z], str(z + 1), size=7.5, ha="center", va="center", bbox=disc)
+        home.text(*points[z], str(z + 1), size=7.5, ha="center", va="center", bbox=disc, zorder=4)
         height = 1 - z / len(zones)
         key.text(0.08, height, str(z + 1), size=8, ha="right", va="top")
         key.text(0.12, height, plain(zone.name), size=8, va="top")
     key.set_axis_off()
+    discs = shapely.buffer(shapely.points(points), 0.45 / scale[1])
+    write_names(ax, scene.place_names() if scene.city.names else [], 8.4, avoid=list(discs))
     ax.set_title(
         label(
             f"The nodes of the {len(zones)} zones (estimated centres, approximate outlines)",
@@ -167,28 +172,21 @@ def assignments(
     return figure
 
 
-def _in_km(zones: Sequence[Zone]) -> tuple[gpd.GeoDataFrame, np.ndarray]:
-    """The zones' cells and centres, in kilometres east and north of their middle."""
-    degrees = centres(zones)
-    middle, scale = degrees.mean(axis=0), km_per_degree(degrees)
-    shapes = zone_outlines(zones).geometry.set_crs(None, allow_override=True)
-    shapes = shapes.translate(*-middle).scale(*scale, origin=(0, 0))
-    return gpd.GeoDataFrame(geometry=shapes), (degrees - middle) * scale
-
-
 def _shade(
-    ax: Axes, areas: gpd.GeoDataFrame, values: Sequence[float], title: str, label: Wording
-) -> None:
-    areas.plot(
-        np.array(values),
-        ax=ax,
-        cmap=_BLUES,
-        vmin=0,
-        edgecolor=GREY,
-        linewidth=0.6,
-        legend=True,
-        legend_kwds={"label": title, "orientation": "horizontal"},
-        cax=ax.inset_axes((0.04, 0.075, 0.25, 0.018)),
-    )
-    ax.set(xlabel=label("East (km)", "Este (km)"), ylabel=label("North (km)", "Norte (km)"))
-    ax.grid(visible=False)
+    ax: Axes,
+    scene: Scene,
+    shapes: Sequence[shapely.Geometry],
+    values: Sequence[float],
+    title: str,
+    inches: float,
+) -> list[str]:
+    """Draw the city, and shade some areas by their values. Returns their colours."""
+    backdrop(ax, scene.city, padded(scene.bounds()), inches)
+    ticks = MaxNLocator(4).tick_values(0, max(values) or 1)
+    colours = [to_hex(_BLUES(value / ticks[-1])) for value in values]
+    fill(ax, shapes, colours)
+    ramp = Ramp(title, [to_hex(_BLUES(0.0)), to_hex(_BLUES(1.0))], [f"{t:g}" for t in ticks])
+    draw_ramp(ax.inset_axes((0.035, 0.11, 0.22, 0.016)), ramp)
+    credit = " ".join(name for name, _ in scene.city.credit)
+    ax.text(1, -0.008, credit, size=7, c="#666666", ha="right", va="top", transform=ax.transAxes)
+    return colours

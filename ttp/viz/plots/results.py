@@ -1,6 +1,5 @@
 """Charts of one plan and of a study. ``frame`` has a row for each instance and policy."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -8,57 +7,58 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.ticker import MaxNLocator
 
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance, Weights
 from ttp.problem.plan import Plan
-from ttp.viz.look import INK, PALETTE, clock, new_figure, plain, policy_colour
-from ttp.viz.timeline import COLOURS, timed_routes
+from ttp.viz.look import INK, PALETTE, new_figure, plain, policy_colour
+from ttp.viz.schedule import BARS, MARKERS, Piece, Schedule
+from ttp.viz.timeline import COLOURS, day_of
 from ttp.viz.wording import ENGLISH, Wording
 
-_TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
+_MARKER = {"made": "o", "earlier": "<", "appointment": "s", "due": "D", "later": ">"}
 
 
 def gantt(
     instance: Instance, plan: Plan, ax: Axes | None = None, *, label: Wording = ENGLISH
 ) -> Figure:
-    """Each technician's trips and services against the clock, with call ids where they fit."""
-    routes = timed_routes(instance, plan)
-    figure, ax = _axes(ax, (8, min(1.5 + 0.23 * len(routes), 30)))
-    ends = [stop.finish or 0.0 for route in routes for stop in route.stops]
-    span = max([instance.start + 10, *ends]) - instance.start
+    """Each technician's trips and services against the clock, with call ids where they fit.
+
+    Under each service, a thin line runs from when its call was made to when it is due.
+    """
+    schedule = Schedule(instance, plan)
+    figure, ax = _axes(ax, (8, min(1.7 + 0.3 * len(schedule.rows), 30)))
+    span = schedule.last - schedule.first
     inches = 0.8 * ax.get_position().width * figure.get_figwidth()
-    bars = defaultdict(list)
-    for row, route in enumerate(routes):
-        for stop in route.stops:
-            reached, finish = stop.depart + (stop.travel or 0.0), stop.finish or 0.0
-            bars["travel" if stop.call else "idle trip"].append(
-                _bar(stop.depart, reached, row, 0.2)
-            )
-            if not stop.call:
-                continue
-            kind = "lateness" if stop.lateness else "service"
-            bars[kind].append(_bar(stop.arrive, finish, row, 0.4))
-            if (finish - stop.arrive) / span * inches > 0.06 * len(stop.call):
-                ink = "white" if stop.lateness else "black"
+    pieces = [(row, piece) for row, held in enumerate(schedule.rows) for piece in held]
+    names = schedule.kinds(label)
+    for kind in dict.fromkeys([*names, "wait"]):
+        mine = [(row, piece) for row, piece in pieces if piece.kind == kind]
+        look: Any = {"label": names.get(kind), "zorder": 1 + (BARS + MARKERS).index(kind) / 10}
+        if kind in MARKERS:
+            x, y = np.transpose([(piece.since, row + piece.top) for row, piece in mine])
+            ax.plot(x, y, _MARKER[kind], color=COLOURS[kind], ms=3, mew=0, clip_on=False, **look)
+        elif mine:
+            # A wait has no height, so it is all edge. White edges part one service from the next.
+            edge = COLOURS[kind] if kind == "wait" else "white"
+            look |= {"facecolor": COLOURS[kind], "edgecolor": edge, "linewidth": 0.5}
+            ax.add_collection(PolyCollection([_bar(row, piece) for row, piece in mine], **look))
+    for row, piece in pieces:
+        if piece.call and piece.kind in ("service", "lateness"):
+            room = (piece.until - piece.since) / span * inches
+            if room > 0.06 * len(piece.call.id):
+                middle = np.mean(_bar(row, piece), axis=0)
+                ink = "white" if piece.kind == "lateness" else "black"
                 place: Any = {"ha": "center", "va": "center_baseline", "in_layout": False}
-                ax.text((stop.arrive + finish) / 2, row, plain(stop.call), size=7, c=ink, **place)
-    for kind in ("travel", "service", "lateness", "idle trip"):
-        if bars[kind]:
-            name = (
-                label("Late service", "Servicio atrasado")
-                if kind == "lateness"
-                else label.word(kind)
-            )
-            look: Any = {"facecolor": COLOURS[kind], "edgecolor": "white", "linewidth": 0.4}
-            ax.add_collection(PolyCollection(bars[kind], label=name, **look))
-    step = next((minutes for minutes in _TICK_MINUTES if minutes >= span / inches / 1.6), span / 5)
-    ax.xaxis.set_major_locator(MultipleLocator(step))
-    ax.xaxis.set_major_formatter(lambda minutes, _: clock(minutes))
-    ax.set_xlim(instance.start, instance.start + 1.02 * span)
-    ax.set(xlabel=label("Time of day (hh:mm)", "Hora (hh:mm)"), ylabel=label.word("technician"))
-    _rows(ax, [route.technician for route in routes])
+                ax.text(*middle, plain(piece.call.id), size=7, c=ink, **place)
+    ax.set_xticks(*zip(*schedule.ticks(1.6 * inches, label), strict=True))
+    ax.set_xlim(schedule.first, schedule.last + 0.01 * span)
+    ax.set_xlabel(label("Time of day (hh:mm)", "Hora (hh:mm)"))
+    if day_of(instance, schedule.last):
+        ax.set_xlabel(label("Working days, without nights", "Días hábiles, sin las noches"))
+    ax.set_ylabel(label.word("technician"))
+    _rows(ax, [route.technician for route in schedule.routes])
     _legend(ax)
     return figure
 
@@ -197,8 +197,10 @@ def _axes(ax: Axes | None, size: tuple[float, float]) -> tuple[Any, Axes]:
     return new_figure(size=size) if ax is None else (ax.get_figure(root=True), ax)
 
 
-def _bar(start: float, end: float, row: int, half: float) -> list[tuple[float, float]]:
-    return [(start, row - half), (end, row - half), (end, row + half), (start, row + half)]
+def _bar(row: int, piece: Piece) -> list[tuple[float, float]]:
+    top = row + piece.top
+    bottom = row + piece.bottom
+    return [(piece.since, top), (piece.until, top), (piece.until, bottom), (piece.since, bottom)]
 
 
 def _rows(ax: Axes, names: list[Any]) -> None:

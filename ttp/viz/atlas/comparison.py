@@ -1,0 +1,225 @@
+"""Maps of the tables of study/by_zone.py: where a policy gains, and who waits longest."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import Colormap, Normalize, to_hex
+from matplotlib.ticker import MaxNLocator
+
+from ttp.problem.errors import InputError, unknown
+from ttp.problem.instance import Zone
+from ttp.viz.atlas.page import Map
+from ttp.viz.atlas.scene import HATCHED, Ramp, Scene
+from ttp.viz.look import INK
+from ttp.viz.wording import ENGLISH, Wording
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+_SHARED_COLUMNS = ("layer", "zone", "measure", "calls", "value", "low", "high", "enough")
+_ON_SCALE = 0.95  # the share of zones inside the scale; one extreme would bleach the rest
+
+
+class _Measure(NamedTuple):
+    name: str
+    unit: str
+    unit_of_change: str
+    more_is_better: bool = False
+
+
+def comparison_map(
+    zones: Sequence[Zone],
+    table: pd.DataFrame,
+    outlines: "GeoDataFrame | None" = None,
+    *,
+    roads: "GeoDataFrame | None" = None,
+    title: str | None = None,
+    label: Wording = ENGLISH,
+) -> Map:
+    """Each zone's change from the baseline, with a view for each layer. Blue is better."""
+    _check(zones, table, "against", "baseline", "change", "verdict")
+    measure = _measure(table, label)
+    against = str(table["against"].iloc[0])
+    title = title or label(
+        f"{measure.name}: change against {against}", f"{measure.name}: cambio respecto de {against}"
+    )
+    scene = Scene(title, zones, outlines, label, roads=roads, by_zone=True)
+    sizes = table.loc[table["enough"], "change"].abs()
+    sizes = sizes[sizes > 1e-9]
+    reach = _round_up(sizes.quantile(_ON_SCALE) if len(sizes) else 1.0)
+    colours = colormaps["RdBu" if measure.more_is_better else "RdBu_r"]
+    scale = Normalize(-1.2 * reach, 1.2 * reach)  # the darkest ends would hide the names
+    heading = label(
+        f"Change ({measure.unit_of_change}): blue is better, red is worse",
+        f"Cambio ({measure.unit_of_change}): azul es mejor, rojo es peor",
+    )
+    ticks = [f"≤ −{reach:g}", f"−{reach / 2:g}", "0", f"+{reach / 2:g}", f"≥ +{reach:g}"]
+    colour = _painter(scene, Ramp(heading, [], ticks), colours, scale, -reach, reach)
+
+    def tip(row: Any) -> list[str]:
+        return [
+            f"{getattr(row, 'policy', row.layer)}: {row.value:.1f} {measure.unit}",
+            f"{against}: {row.baseline:.1f} {measure.unit}",
+            f"{label('Change', 'Cambio')}: {row.change:+.1f} {measure.unit_of_change}",
+        ]
+
+    for layer, rows in table.groupby("layer", sort=False):
+        counts = rows["verdict"].value_counts()
+        better, worse = ("higher", "lower") if measure.more_is_better else ("lower", "higher")
+        told = int(rows["enough"].sum())
+        summary = label(
+            "Clearly better in {} of {} zones, worse in {}",
+            "Claramente mejor en {} de {} zonas, peor en {}",
+        ).format(counts.get(better, 0), told, counts.get(worse, 0))
+        view = scene.view(str(layer), summary if told else _too_few(label))
+        tips = _shade(scene, view, rows, "change", colour, tip)
+        for zone in rows.loc[rows["verdict"].isin([better, worse]), "zone"]:
+            z = [each.name for each in zones].index(zone)
+            state = (None, INK, tips[zone])
+            scene.mark(_clear(label), "dot", scene.centres[z], [state], size=7, view=view)
+    scene.key("area", colour(0.0), label("No change", "Sin cambio"))
+    scene.key("area", HATCHED, _too_few(label))
+    scene.key("dot", INK, _clear(label))
+    if (table["high"] > table["low"]).any():
+        scene.notes.append(
+            label(
+                "Among many zones, about 1 in 20 would get a dot by chance alone.",
+                "Entre muchas zonas, cerca de 1 de cada 20 tendría un punto solo por azar.",
+            )
+        )
+    return Map(scene)
+
+
+def level_map(
+    zones: Sequence[Zone],
+    table: pd.DataFrame,
+    outlines: "GeoDataFrame | None" = None,
+    *,
+    roads: "GeoDataFrame | None" = None,
+    title: str | None = None,
+    label: Wording = ENGLISH,
+) -> Map:
+    """Each zone's mean, with a view for each layer and one scale for all. Darker is more."""
+    _check(zones, table)
+    measure = _measure(table, label)
+    title = title or label(f"{measure.name}, by zone", f"{measure.name}, por zona")
+    scene = Scene(title, zones, outlines, label, roads=roads, by_zone=True)
+    values = table.loc[table["enough"], "value"]
+    ends = (
+        (values.min(), values.quantile(_ON_SCALE))
+        if values.nunique() > 1
+        else (0, max([1, *values]))
+    )
+    marks = MaxNLocator(5).tick_values(*ends)
+    ticks = [*(f"{mark:g}" for mark in marks[:-1]), f"≥ {marks[-1]:g}"]
+    scale = Normalize(marks[0], marks[-1] + 0.2 * (marks[-1] - marks[0]))
+    ramp = Ramp(f"{measure.name} ({measure.unit})", [], ticks)
+    colour = _painter(scene, ramp, colormaps["YlOrRd"], scale, marks[0], marks[-1])
+
+    def tip(row: Any) -> list[str]:
+        return [f"{row.layer}: {row.value:.1f} {measure.unit}"]
+
+    for layer, rows in table.groupby("layer", sort=False):
+        _shade(scene, scene.view(str(layer)), rows, "value", colour, tip)
+    scene.key("area", HATCHED, _too_few(label))
+    return Map(scene)
+
+
+def _painter(
+    scene: Scene, ramp: Ramp, colours: Colormap, scale: Normalize, least: float, most: float
+) -> Callable[[float], str]:
+    """A value's colour, on a scale that also goes in the legend."""
+
+    def colour(value: float) -> str:
+        return to_hex(colours(scale(min(max(value, least), most))))
+
+    scene.ramp = ramp._replace(colours=[colour(value) for value in np.linspace(least, most, 13)])
+    return colour
+
+
+def _shade(
+    scene: Scene,
+    view: int,
+    rows: pd.DataFrame,
+    column: str,
+    colour: Callable[[float], str],
+    values: Callable[[Any], list[str]],
+) -> dict[str, str]:
+    """Colour every zone in one view, and return their tooltips."""
+    label = scene.label
+    row_of: dict[str, Any] = {str(row.zone): row for row in rows.itertuples()}
+    tips = {}
+    for z, zone in enumerate(scene.zones):
+        row = row_of.get(zone.name)
+        lines = [label("No calls", "Sin llamados")]
+        if row is not None:
+            lines = values(row) if np.isfinite(row.value) else []
+            lines += _evidence(row, "+" if column == "change" else "", label)
+        tips[zone.name] = "\n".join([zone.name, *lines])
+        shade = colour(getattr(row, column)) if row is not None and row.enough else HATCHED
+        scene.mark(label.word("zones"), "area", z, [(None, shade, tips[zone.name])], view=view)
+    return tips
+
+
+def _evidence(row: Any, sign: str, label: Wording) -> list[str]:
+    """The lines of a tooltip that say how far its values can be trusted."""
+    interval = label("95% interval: {} to {}", "Intervalo del 95%: {} a {}")
+    lines = [interval.format(f"{row.low:{sign}.1f}", f"{row.high:{sign}.1f}")]
+    if not row.enough:
+        lines = [_too_few(label)]
+    elif row.measure == "idle trip":
+        lines[0] += label(" (exact for these points)", " (exacto para estos puntos)")
+    lines.append(f"{label.word('calls')}: {row.calls}")
+    if shifts := getattr(row, "shifts", 0):
+        lines[-1] += label(f"; shifts: {shifts}", f"; turnos: {shifts}")
+    deferred = {row.layer: getattr(row, "deferred", 0)}
+    if sign:
+        deferred[row.against] = getattr(row, "deferred_baseline", 0)
+    if any(deferred.values()):
+        counts = ", ".join(f"{count} ({name})" for name, count in deferred.items())
+        lines.append(f"{label('Deferred, and left out', 'Postergados, y excluidos')}: {counts}")
+    return lines
+
+
+def _too_few(label: Wording) -> str:
+    return label("Too few calls to tell", "Muy pocos llamados para saber")
+
+
+def _clear(label: Wording) -> str:
+    return label("The interval excludes zero", "El intervalo excluye el cero")
+
+
+def _measure(table: pd.DataFrame, label: Wording) -> _Measure:
+    """The words for what a table measures. Any other name is taken to be in minutes."""
+    name = str(table["measure"].iloc[0])
+    trip = label("Trip from the nearest idle point", "Viaje desde el punto de espera más cercano")
+    covered = label("Share of the time covered", "Parte del tiempo con cobertura")
+    return {
+        "response": _Measure(
+            label("Mean response time", "Tiempo medio de respuesta"), "min", "min"
+        ),
+        "idle trip": _Measure(trip, "min", "min"),
+        "coverage": _Measure(covered, "%", label("points", "puntos"), more_is_better=True),
+    }.get(name, _Measure(name, "min", "min"))
+
+
+def _round_up(size: float) -> float:
+    """The next number whose half is round too."""
+    power = 10.0 ** np.floor(np.log10(size))
+    return float(
+        next(k * power for k in (1, 2, 3, 4, 5, 6, 8, 10) if k * power >= size * (1 - 1e-9))
+    )
+
+
+def _check(zones: Sequence[Zone], table: pd.DataFrame, *columns: str) -> None:
+    for column in (*_SHARED_COLUMNS, *columns):
+        if column not in table.columns:
+            raise InputError(f"cannot map: {unknown('column', column, map(str, table.columns))}")
+    if table.empty:
+        raise InputError("cannot map: the table has no rows")
+    names = [zone.name for zone in zones]
+    if strangers := list(table.loc[~table["zone"].isin(names), "zone"]):
+        raise InputError(f"cannot map: {unknown('zone', strangers[0], names)}")

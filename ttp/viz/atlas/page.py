@@ -1,0 +1,135 @@
+"""A scene as a web page that needs no network: Leaflet, the city and the marks are all inside.
+
+Names travel as JSON and reach the page as text nodes, so none is ever read as HTML or as code.
+"""
+
+import base64
+import json
+from pathlib import Path
+from typing import Any
+
+import folium
+import numpy as np
+import shapely
+from matplotlib.figure import Figure
+
+from ttp.viz.atlas.city import BUILT_UP, GROUND, LINES
+from ttp.viz.atlas.scene import SHAPES, Mark, Scene
+from ttp.viz.atlas.still import still
+
+TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_FOLDER = Path(__file__).parent
+_STEPS_PER_DEGREE = 10_000  # coordinates are kept to about 10 m
+
+
+class Map(folium.Map):
+    """A folium map, to which folium's own layers can be added, with a ``still`` picture."""
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(tiles=None, zoom_snap=0.1, font_size="12px")
+        self.scene = scene
+        self.default_js = []
+        self.default_css = []
+        self.glyphicons_css = ""
+        self.add_child(_Drawing(scene))
+
+    def still(self) -> Figure:
+        """The same map as a matplotlib figure, with a panel for each view."""
+        return still(self.scene)
+
+
+class _Verbatim(folium.Element):
+    """Text that folium must not read as a template."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **_: Any) -> str:
+        return self.text
+
+
+class _Drawing(folium.MacroElement):
+    """Puts the libraries in the page's head, and the call that draws after the map is made."""
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__()
+        data = json.dumps(_data(scene), ensure_ascii=False, separators=(",", ":"))
+        self.data = data.replace("<", r"\u003c")  # "<" could end the script
+
+    def render(self, **_: Any) -> None:
+        page: Any = self.get_root()
+        parent: Any = self._parent
+        css = _read("leaflet/leaflet.css", "scene.css")
+        js = _read("leaflet/leaflet.js", "scene.js", "pane.js", "gantt.js")
+        head = f"<!--\n{_read('leaflet/LICENSE')}-->\n<style>{css}</style><script>{js}</script>"
+        # First, because folium's plugins expect Leaflet to be there.
+        page.header.add_child(_Verbatim(head), name="libraries", index=1)
+        call = f"drawScene({parent.get_name()}, {self.data});"
+        page.script.add_child(_Verbatim(call), name="scene")
+
+
+def _read(*names: str) -> str:
+    return "\n".join((_FOLDER / name).read_text(encoding="utf-8") for name in names)
+
+
+def _data(scene: Scene) -> dict[str, Any]:
+    """All that scene.js needs."""
+    city = scene.city
+    label = scene.label
+    pin = base64.b64encode((_FOLDER / "leaflet" / "marker-icon.png").read_bytes()).decode()
+    return {
+        "title": scene.title,
+        "note": " ".join(scene.notes),
+        "credit": city.credit,
+        "tiles": TILES,
+        "pin": pin,
+        "ground": GROUND,
+        "builtUp": [BUILT_UP, _packed(city.built_up)],
+        "lines": [(kind, *LINES[kind], _packed(shape)) for kind, shape in city.lines().items()],
+        "names": [(name, _lat_lon(at)) for name, at in scene.place_names()],
+        "zoneNames": [(name, _lat_lon(at)) for name, at in scene.zone_names() if city.names],
+        "waters": [(name, _lat_lon(at)) for name, at in city.waters.items()],
+        "bounds": _lat_lon(scene.bounds()),
+        "order": SHAPES,
+        "shapes": [_packed(shape) for shape in scene.shapes],
+        "marks": [_mark(mark) for mark in scene.marks],
+        "views": [view._asdict() for view in scene.views],
+        "panes": scene.panes,
+        "legend": scene.legend,
+        "ramp": scene.ramp and scene.ramp._asdict(),
+        "clock": scene.clock and scene.clock._asdict(),
+        "words": {
+            "play": label("Play", "Reproducir"),
+            "pause": label("Pause", "Pausa"),
+            "time": label("Time", "Hora"),
+            "day": label("Day", "Día"),
+            "names": label("Names", "Nombres"),
+            "zoneNames": label("Zone names", "Nombres de zona"),
+            "tiles": label("Streets (needs a network)", "Calles (requiere conexión)"),
+        },
+    }
+
+
+def _mark(mark: Mark) -> dict[str, Any]:
+    given = {key: value for key, value in mark._asdict().items() if value is not None}
+    return given | {"at": mark.at if isinstance(mark.at, int) else _lat_lon(mark.at)}
+
+
+def _lat_lon(points: Any) -> list[Any]:
+    return np.asarray(points)[..., ::-1].round(4).tolist()
+
+
+def _packed(shape: shapely.Geometry | None) -> list[list[int]]:
+    """A shape's lines or rings, each as steps north and east from the point before.
+
+    The first step starts from the line before, so nearly every number is short.
+    """
+    parts = shapely.get_parts([] if shape is None else shape)
+    lines = [*parts[shapely.get_dimensions(parts) == 1], *shapely.get_rings(parts)]
+    if not lines:
+        return []
+    grid = np.rint(shapely.get_coordinates(lines)[:, ::-1] * _STEPS_PER_DEGREE).astype(int)
+    steps = np.diff(grid, axis=0, prepend=0)
+    ends = np.cumsum(shapely.get_num_coordinates(lines))
+    return [line.ravel().tolist() for line in np.split(steps, ends[:-1])]
