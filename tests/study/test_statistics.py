@@ -5,9 +5,18 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.stats import binomtest
 
 from ttp.study.claims import Claim
-from ttp.study.statistics import Interval, mean_interval, percent_change, slope
+from ttp.study.statistics import (
+    Interval,
+    detectable,
+    mean_interval,
+    percent_change,
+    slope,
+    tally,
+    wilson,
+)
 
 
 def test_the_mean_on_paper():
@@ -25,6 +34,31 @@ def test_intervals_cover_the_truth():
         hits.append((change.low < -5 < change.high, trend.low < 0.95 < trend.high))
     assert np.mean(hits, axis=0) == approx([0.95, 0.95], abs=0.06)
     assert np.mean(hits, axis=0).max() < 0.975
+
+
+@pytest.mark.parametrize(("count", "total"), [(112, 130), (0, 4), (4, 4), (1, 2)])
+def test_wilsons_interval_is_scipys(count, total):
+    low, high = binomtest(count, total).proportion_ci(method="wilson")
+    assert wilson(count, total) == approx((100 * count / total, 100 * low, 100 * high))
+
+
+def test_rounding_noise_is_no_difference():
+    exact = np.array([0.3, 0.6, 1.2] * 20)
+    added = np.array([0.1 + 0.2, 0.2 + 0.4, 0.4 + 0.8] * 20)
+    assert (added > exact).all()
+    assert percent_change(added, exact) == slope(exact, added - exact) == (0, 0, 0)
+    assert tally([*added, 1, 3, 3], [*exact, 2, 2, 2]) == (1, 60, 2)
+
+
+def test_a_detectable_effect_is_found_four_times_in_five():
+    noise = np.random.default_rng(0).normal(0, 3, (2000, 24))
+    effect = np.mean([detectable(mean_interval(row), 24) for row in noise])
+    assert np.mean([mean_interval(row + effect).sign for row in noise]) == approx(0.8, abs=0.03)
+
+
+def test_a_missing_interval_is_put_in_words():
+    assert f"{mean_interval([-0.001]):%}" == "+0.00% (too little data for an interval)"
+    assert f"{mean_interval([]):%}" == "unknown (too little data)"
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,14 @@
-"""Paired comparisons."""
+"""Estimates with 95% intervals. Each value comes from one shift, and pairs from the same one."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
+
+UPPER_TAIL = 0.975  # a 95% interval leaves 2.5% on each side
+POWER = 0.8  # how often a study should find an effect for us to call it detectable
+NOISE = 1e-9  # a smaller difference comes from the order in which floats were added
 
 
 class Interval(NamedTuple):
@@ -21,40 +25,117 @@ class Interval(NamedTuple):
 
     def __format__(self, unit: str) -> str:
         """``f"{interval:%}"`` puts that unit after the estimate."""
-        return f"{self.change:+.2f}{unit} (95% interval {self.low:+.2f} to {self.high:+.2f})"
+        if math.isnan(self.change):
+            return "unknown (too little data)"
+        if math.isnan(self.low):
+            return f"{self.change:+z.2f}{unit} (too little data for an interval)"
+        return f"{self.change:+z.2f}{unit} (95% interval {self.low:+z.2f} to {self.high:+z.2f})"
 
     def words(self, below: str, unclear: str, above: str) -> str:
         """The phrase that the interval supports."""
         return (below, unclear, above)[self.sign + 1]
 
 
+class Tally(NamedTuple):
+    """On how many shifts one policy cost less than another, the same, and more."""
+
+    wins: int
+    ties: int
+    losses: int
+
+    def __str__(self) -> str:
+        return f"{self.wins} won, {self.ties} tied, {self.losses} lost"
+
+
+_UNKNOWN = Interval(math.nan, math.nan, math.nan)
+
+
 def mean_interval(values: Any) -> Interval:
-    """The mean, with Student's t."""
+    """mean ± t·s/√n, where s is the standard deviation and t is Student's for n − 1."""
     values = np.asarray(values, float)
-    if len(values) < 2:
-        return Interval(float(values[0]) if len(values) else math.nan, math.nan, math.nan)
+    values = np.where(np.abs(values) < NOISE, 0.0, values)
+    count = len(values)
+    if not count:
+        return _UNKNOWN
     mean = float(values.mean())
-    half = float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / math.sqrt(len(values)))
-    return Interval(mean, mean - half, mean + half)
+    if count == 1:
+        return Interval(mean, math.nan, math.nan)
+    error = values.std(ddof=1) / math.sqrt(count)
+    return _around(mean, error, freedom=count - 1)
+
+
+def percent_of(part: Any, whole: Any) -> Interval:
+    """100·R, where R = mean(part) / mean(whole).
+
+    Both means are uncertain. The delta method allows for that: R varies as the mean of
+    (part − R·whole) / mean(whole) does.
+    """
+    part = np.asarray(part, float)
+    whole = np.asarray(whole, float)
+    if not whole.any():
+        return _UNKNOWN
+    ratio = part.mean() / whole.mean()
+    residuals = (part - ratio * whole) / whole.mean()
+    return mean_interval(100 * (ratio + residuals))
 
 
 def percent_change(values: Any, baseline: Any) -> Interval:
-    """How far one mean is above another over the same instances, by the delta method."""
-    values, baseline = np.asarray(values, float), np.asarray(baseline, float)
-    if not baseline.any():
-        return mean_interval([])
-    ratio = values.mean() / baseline.mean()
-    return mean_interval(100 * (ratio - 1 + (values - ratio * baseline) / baseline.mean()))
+    """By what percentage one mean is above another, over the same shifts."""
+    return percent_of(np.subtract(values, baseline, dtype=float), baseline)
 
 
 def slope(x: Any, y: Any) -> Interval:
-    """The least-squares slope of y on x."""
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    if len(x) < 3 or not np.ptp(x):
-        return mean_interval([])
-    x, y = x - x.mean(), y - y.mean()
-    fitted = float(x @ y / (x @ x))
-    # A robust (sandwich) error: small shifts scatter far more than large ones.
-    error = math.sqrt(len(x) / (len(x) - 2) * ((x * (y - fitted * x)) ** 2).sum()) / (x @ x)
-    half = float(stdtrit(len(x) - 2, 0.975) * error)
-    return Interval(fitted, fitted - half, fitted + half)
+    """The least-squares slope b = Σxy / Σx², with x and y measured from their means.
+
+    Small shifts scatter more than large ones, so the error is the robust (sandwich) one:
+    √(n/(n − 2) · Σ x²(y − bx)²) / Σx².
+    """
+    count = len(x)
+    if count < 3 or not np.ptp(x):
+        return _UNKNOWN
+    x = np.asarray(x, float) - np.mean(x)
+    y = np.asarray(y, float) - np.mean(y)
+    if np.abs(y).max() < NOISE:
+        return Interval(0.0, 0.0, 0.0)
+    spread = math.fsum(x * x)
+    fitted = math.fsum(x * y) / spread
+    scatter = math.fsum((x * (y - fitted * x)) ** 2)
+    error = math.sqrt(count / (count - 2) * scatter) / spread
+    return _around(fitted, error, freedom=count - 2)
+
+
+def tally(costs: Any, baseline: Any) -> Tally:
+    """The shifts won, tied and lost against a baseline."""
+    excess = np.subtract(costs, baseline, dtype=float)
+    wins = int((excess < -NOISE).sum())
+    losses = int((excess > NOISE).sum())
+    return Tally(wins, len(excess) - wins - losses, losses)
+
+
+def wilson(count: int, total: int) -> Interval:
+    """The percentage ``count`` of ``total``, with Wilson's interval.
+
+    It holds every share p with |count/total − p| ≤ z·√(p(1 − p)/total), where z = 1.96. Unlike a
+    t interval it stays inside 0 to 100, and has a width when every shift went the same way.
+    """
+    if not total:
+        return _UNKNOWN
+    z = float(ndtri(UPPER_TAIL))
+    centre = (count + z**2 / 2) / (total + z**2)
+    half = z * math.sqrt(count * (total - count) / total + z**2 / 4) / (total + z**2)
+    return Interval(100 * count / total, 100 * (centre - half), 100 * (centre + half))
+
+
+def detectable(found: Interval, shifts: int) -> float:
+    """The least true effect that a study like this one would find four times in five.
+
+    It is (t_0.975 + t_0.8) standard errors, and half the interval is t_0.975 of them.
+    """
+    t = stdtrit(shifts - 1, UPPER_TAIL)
+    error = (found.high - found.low) / 2 / t
+    return float((t + stdtrit(shifts - 1, POWER)) * error)
+
+
+def _around(estimate: float, error: float, freedom: int) -> Interval:
+    half = float(stdtrit(freedom, UPPER_TAIL) * error)
+    return Interval(estimate, estimate - half, estimate + half)
