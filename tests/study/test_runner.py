@@ -171,7 +171,29 @@ def test_a_cluster_of_one_thread_is_used_and_its_loss_is_reported(monkeypatch):
 
 def test_a_worker_with_other_code_is_refused():
     with pytest.raises(ttp.InputError, match="another version"):
-        runner._run(("a", "b"), Trial(case("small-plain"), "ttp-greedy", 0), "other")
+        runner._run({("a", "b"): Trial(case("small-plain"), "ttp-greedy", 0)}, "other")
+
+
+@pytest.mark.parametrize(("count", "sizes"), [(8, [2] * 8), (2, [1] * 4)])
+def test_an_instances_policies_share_a_task_unless_instances_are_few(count, sizes, monkeypatch):
+    tasks, real = [], runner._run
+    monkeypatch.setattr(
+        runner, "_run", lambda batch, code: tasks.append(batch) or real(batch, code)
+    )
+    instances = {str(n): case("figure-5-1-equal") for n in range(count)}
+    study = run_study(instances, ["ttp-greedy", "ttp-dcg"], jobs=1)
+    assert [len(batch) for batch in tasks] == sizes and len(study.plans) == 2 * count
+    assert all(len({name for name, _ in batch}) == 1 for batch in tasks)
+
+
+def test_studies_join_only_over_the_same_instances():
+    tiny = {"tiny": case("figure-5-1-equal")}
+    greedy = run_study(tiny, ["ttp-greedy"], jobs=1)
+    assert (greedy | run_study(tiny, ["ttp-dcg"], jobs=1)).policies == ["ttp-greedy", "ttp-dcg"]
+    with pytest.raises(ttp.InputError, match="the same instances"):
+        greedy | run_study({"tiny": case("figure-5-1-waiting")}, ["ttp-dcg"], jobs=1)
+    with pytest.raises(ttp.InputError, match="did you mean 'ttp-greedy'"):
+        greedy.change("ttp-gredy", "ttp-greedy")
 
 
 def test_ordinary_shifts_are_the_middle_half():

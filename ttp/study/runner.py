@@ -1,5 +1,6 @@
 """Run many instances under many policies, on all cores or on a cluster."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ import pandas as pd
 
 from ttp.dispatch.policies import find_policy
 from ttp.dispatch.view import Policy
-from ttp.problem.errors import InputError
+from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.problem.progress import progress
@@ -21,8 +22,10 @@ from ttp.study.workers import check_workers as check_workers
 
 MEASURES = ["seconds", "lateness", "travel", "waiting", "deferred", "cost"]
 CALLS_WORTH_WORKERS = 500  # a smaller study is done before workers could start
+FEW_INSTANCES = 8  # with fewer, a task for each instance would leave workers idle
 
 _Key = tuple[str, str]  # the names of an instance and a policy
+_Batch = dict[_Key, Trial]  # trials that one worker runs, one after another
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,13 +41,21 @@ class Study:
         rows = []
         for (name, policy), plan in self.plans.items():
             instance = self.instances[name]
-            calls, fleet = len(instance.calls), len(instance.technicians)
-            later = sum(call.time > instance.start for call in instance.calls)
-            sizes = {"calls": calls, "later_calls": later, "technicians": fleet}
-            totals = {key: getattr(plan, key) for key in ("cost", "lateness", "waiting", "travel")}
             rows.append(
-                {"instance": name, "policy": policy, **sizes, "nodes": calls + fleet, **totals}
-                | {"deferred": len(plan.deferred), "seconds": plan.seconds}
+                {
+                    "instance": name,
+                    "policy": policy,
+                    "calls": len(instance.calls),
+                    "later_calls": sum(call.time > instance.start for call in instance.calls),
+                    "technicians": len(instance.technicians),
+                    "nodes": len(instance.calls) + len(instance.technicians),
+                    "cost": plan.cost,
+                    "lateness": plan.lateness,
+                    "waiting": plan.waiting,
+                    "travel": plan.travel,
+                    "deferred": len(plan.deferred),
+                    "seconds": plan.seconds,
+                }
             )
         return pd.DataFrame(rows)
 
@@ -53,9 +64,17 @@ class Study:
         """The policies' names."""
         return list(dict.fromkeys(policy for _, policy in self.plans))
 
+    def plans_of(self, policy: str) -> list[Plan]:
+        """A policy's plans, in the order of the instances."""
+        if self.plans and policy not in self.policies:
+            raise InputError(
+                f"this study has no such plans: {unknown('policy', policy, self.policies)}"
+            )
+        return [self.plans[name, policy] for name in self.instances]
+
     def values(self, policy: str, measure: str = "cost") -> np.ndarray:
         """One attribute of a policy's plans, in the order of the instances."""
-        return np.array([getattr(self.plans[n, policy], measure) for n in self.instances], float)
+        return np.array([getattr(plan, measure) for plan in self.plans_of(policy)], float)
 
     def means(self) -> pd.DataFrame:
         """One row for each policy."""
@@ -69,6 +88,12 @@ class Study:
         """``change`` in cost for every other policy."""
         rows = [(p, *self.change(p, baseline)) for p in self.policies if p != baseline]
         return pd.DataFrame(rows, columns=["policy", *Interval._fields])
+
+    def __or__(self, other: "Study") -> "Study":
+        """The policies of two studies of the same instances, as one study."""
+        if self.instances != other.instances:
+            raise InputError("studies can be joined only if they have the same instances")
+        return Study(self.instances, {**self.plans, **other.plans})
 
     def __repr__(self) -> str:
         return f"Study({len(self.instances)} instances × {', '.join(self.policies)})"
@@ -89,7 +114,7 @@ def run_study(
 ) -> Study:
     """Run every policy on every instance, or fetch the result from the cache.
 
-    Each plan is saved as it arrives, so an interrupted study resumes. ``service`` gives each
+    Plans are saved as they arrive, so an interrupted study resumes. ``service`` gives each
     instance's real service times. ``scheduler`` is the address of a Dask cluster.
     """
     named = policies if isinstance(policies, Mapping) else {name: name for name in policies}
@@ -104,17 +129,7 @@ def run_study(
         for name, instance in instances.items()
         for label, policy in named.items()
     }
-    paths = {key: cache.place(*given) for key, t in trials.items() if (given := t.inputs())}
-    plans = cache.fetch(paths)
-    if len(plans) < len(trials):
-        with workers.turn():
-            # Another notebook may have made some while this one waited.
-            plans |= cache.fetch({key: paths[key] for key in paths if key not in plans})
-            missing = {key: trial for key, trial in trials.items() if key not in plans}
-            for key, plan in _run_all(missing, jobs, scheduler):
-                plans[key] = plan
-                if key in paths:
-                    cache.keep(paths[key], plan)
+    plans = _fetch_or_run(trials, jobs, scheduler)
     return Study(dict(instances), {key: plans[key] for key in trials})
 
 
@@ -122,41 +137,70 @@ def sample(instances: Mapping[str, Instance], size: int | None, seed: int) -> di
     """A random subset in the original order, or all for None. A larger one holds a smaller one."""
     if size is not None and (not isinstance(size, int) or size < 1):
         raise InputError(f"a sample's size should be a whole number, 1 or more, got {size!r}")
-    chosen = set(np.random.default_rng(seed).permutation(len(instances))[:size])
+    shuffled = np.random.default_rng(seed).permutation(len(instances))
+    chosen = set(shuffled[:size])
     return {name: item for i, (name, item) in enumerate(instances.items()) if i in chosen}
 
 
 def ordinary(instances: Mapping[str, Instance]) -> dict[str, Instance]:
     """The middle half by number of calls. One heavy shift would swamp a small sample."""
-    low, high = np.quantile(
-        [len(i.calls) for i in instances.values()], [0.25, 0.75], method="lower"
-    )
+    sizes = [len(instance.calls) for instance in instances.values()]
+    low, high = np.quantile(sizes, [0.25, 0.75], method="lower")
     return {name: i for name, i in instances.items() if low <= len(i.calls) <= high}
 
 
-def _run_all(
-    trials: Mapping[_Key, Trial], jobs: int, scheduler: str | None
-) -> Iterator[tuple[_Key, Plan]]:
+def _fetch_or_run(trials: _Batch, jobs: int, scheduler: str | None) -> dict[_Key, Plan]:
+    paths = {key: cache.place(*given) for key, t in trials.items() if (given := t.inputs())}
+    plans = cache.fetch(paths)
+    if len(plans) == len(trials):
+        return plans
+    with workers.turn():
+        # Another notebook may have made some while this one waited.
+        plans |= cache.fetch({key: paths[key] for key in paths if key not in plans})
+        missing = {key: trial for key, trial in trials.items() if key not in plans}
+        for key, plan in _run_all(missing, jobs, scheduler):
+            plans[key] = plan
+            if key in paths:
+                cache.keep(paths[key], plan)
+    return plans
+
+
+def _run_all(trials: _Batch, jobs: int, scheduler: str | None) -> Iterator[tuple[_Key, Plan]]:
     if not trials:
         return
-    calls = {key: len(trial.instance.calls) for key, trial in trials.items()}
-    # Largest first, so that no core is left with a long one at the end.
-    order = sorted(trials, key=lambda key: -calls[key])
-    if jobs == -1 and sum(calls.values()) < CALLS_WORTH_WORKERS:
+    if jobs == -1 and _calls(trials) < CALLS_WORTH_WORKERS:
         jobs = 1
     if scheduler is None:
         warm_up()  # compile once here, not once in each worker
-    tasks = [(key, trials[key], cache.code_version()) for key in order]
-    with progress(total=len(tasks), unit="shift", description="Study") as bar:
-        for result in workers.results(_run, tasks, jobs, scheduler):
-            bar.update()
-            yield result
+    tasks = [(batch, cache.code_version()) for batch in _batches(trials)]
+    with progress(total=len(trials), unit="run", description="Study") as bar:
+        for plans in workers.results(_run, tasks, jobs, scheduler):
+            bar.update(len(plans))
+            yield from plans.items()
 
 
-def _run(key: _Key, trial: Trial, code: str) -> tuple[_Key, Plan]:
+def _batches(trials: _Batch) -> list[_Batch]:
+    """A batch for each instance: its policies start from one first plan, which a worker remembers.
+
+    The largest come first, so that no core is left with a long one at the end.
+    """
+    by_instance: dict[str, _Batch] = defaultdict(dict)
+    for (name, policy), trial in trials.items():
+        by_instance[name][name, policy] = trial
+    batches = sorted(by_instance.values(), key=_calls, reverse=True)
+    if len(batches) < FEW_INSTANCES:
+        return [{key: trial} for batch in batches for key, trial in batch.items()]
+    return batches
+
+
+def _calls(trials: _Batch) -> int:
+    return sum(len(trial.instance.calls) for trial in trials.values())
+
+
+def _run(batch: _Batch, code: str) -> dict[_Key, Plan]:
     if cache.code_version() != code:
         raise InputError(
             "a worker has another version of ttp or its libraries: install the same on every "
             "machine, or restart the kernel if you have edited the package"
         )
-    return key, trial.run()
+    return {key: trial.run() for key, trial in batch.items()}

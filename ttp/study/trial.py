@@ -15,7 +15,8 @@ from ttp.problem.plan import Plan
 from ttp.routing.solver import solve
 
 # Two solves that can stand in a study beside the policies.
-HINDSIGHT, STATIC = "hindsight", "static"
+HINDSIGHT = "hindsight"  # every call is known at the start
+STATIC = "static"  # the backlog alone
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,8 @@ def ceiling(instance: Instance, service: Mapping[str, float] | None = None) -> I
     take the shortest path, because a policy may reach a call by way of an idle stop.
     """
     travel = instance.minutes
-    for by in range(len(travel)):
-        travel = np.minimum(travel, travel[:, by, None] + travel[by])
+    for via in range(len(travel)):  # Floyd and Warshall: t_ij = min(t_ij, t_i,via + t_via,j)
+        travel = np.minimum(travel, travel[:, via, None] + travel[via])
     real = service or {}
     calls = [dict(call) | {"service": real.get(call.id, call.service)} for call in instance.calls]
     return instance.replace(travel=travel.tolist(), calls=calls, idle_points=(), time_space=None)
