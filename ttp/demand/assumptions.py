@@ -17,6 +17,7 @@ _Amount = Annotated[float, Field(ge=0, le=1e6)]
 _Share = Annotated[float, Field(ge=0, le=1)]
 _Count = Annotated[int, Field(ge=0)]
 _Fleet = Annotated[int, Field(ge=1, le=MOST_TECHNICIANS)]
+# A stream's place here is part of its seed, so a new one goes at the end.
 _STREAMS = ("days", "hours", "families", "promises", "service", "technicians")
 
 
@@ -69,7 +70,8 @@ class Assumptions(Record):
             fault = error.errors()[0]
             if not fault["loc"]:
                 raise InputError(str(fault["ctx"]["error"])) from None
-            name, cause = str(fault["loc"][0]), fault["msg"].removeprefix("Input ")
+            name = str(fault["loc"][0])
+            cause = fault["msg"].removeprefix("Input ")
             raise InputError(f"{name}: {cause}, got {values[name]!r:.60}") from None
 
     @model_validator(mode="after")
@@ -80,7 +82,8 @@ class Assumptions(Record):
                 f"{len(self.promised_hours)} promised_hours"
             )
         for name in ("afternoon_shares", "promised_shares"):
-            if not math.isclose(total := sum(getattr(self, name)), 1, abs_tol=1e-6):
+            total = sum(getattr(self, name))
+            if not math.isclose(total, 1, abs_tol=1e-6):
                 raise ValueError(f"{name}: should add up to 1, got {total:g}")
         if self.fleet and self.fleet * self.fleet_factor > MOST_TECHNICIANS:
             raise ValueError(
@@ -93,6 +96,10 @@ class Assumptions(Record):
         """A checked copy with some assumptions changed."""
         return type(self)(**dict(self) | changes)
 
+    def only(self, *names: str) -> Self:
+        """These assumptions, with all others at their defaults: the key of a cache."""
+        return type(self)(**{name: getattr(self, name) for name in names})
+
     @property
     def weights(self) -> dict[str, float]:
         """α, φ and β, as an instance names them."""
@@ -100,7 +107,8 @@ class Assumptions(Record):
 
     def technicians(self, usual: float) -> int:
         """The size of the fleet, where it would be ``usual`` if nothing were changed."""
-        return max(1, int((self.fleet or usual) * self.fleet_factor + 0.5))
+        size = (self.fleet or usual) * self.fleet_factor
+        return max(1, math.floor(size + 0.5))  # round() would send 22.5 down and 23.5 up
 
     def stream(self, purpose: str, *keys: int) -> np.random.Generator:
         """Random numbers for one purpose alone, so that a change elsewhere leaves them alone."""

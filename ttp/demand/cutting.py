@@ -9,6 +9,9 @@ import pandas as pd
 
 from ttp.problem.instance import Instance, Span, Technician, Zone
 
+_DECIMALS = 6  # of the calls in a forecast
+_NEGLIGIBLE = 10**-_DECIMALS
+
 
 class Window(NamedTuple):
     """A shift takes over the calls made from ``since`` to ``start``, and new ones to ``until``."""
@@ -36,17 +39,25 @@ def cut(
     time = calls["time"].to_numpy() - origin
     rows = np.flatnonzero((window.since <= time) & (time < window.until))
     rows = rows[np.argsort(time[rows], kind="stable")]
-    waiting = int((time[rows] <= window.start).sum())
-    first = 0 if static_limit is None else max(0, waiting - static_limit)
-    rows = rows[first : None if dynamic_limit is None else waiting + dynamic_limit]
-    kept = calls.take(rows)
-    promised = kept["due"].to_numpy(float) - origin if "due" in kept else np.full(len(rows), np.nan)
-    columns = (kept["id"], kept["zone"], time[rows].tolist(), kept["service"], promised.tolist())
-    listed = [
-        {"id": i, "zone": z, "time": t, "service": s, "due": None if math.isnan(due) else due}
-        for i, z, t, s, due in zip(*columns, strict=True)
-    ]
+    static = rows[time[rows] <= window.start]
+    dynamic = rows[time[rows] > window.start]
+    latest_static = static[::-1][:static_limit][::-1]
+    first_dynamic = dynamic[:dynamic_limit]
+    kept = calls.take(np.concatenate([latest_static, first_dynamic]))
+    listed = [_call(row, origin) for row in kept.to_dict("records")]
     return Instance.from_dict({"start": window.start, "calls": listed, **keys})
+
+
+def _call(row: Mapping[Any, Any], origin: float) -> dict[str, Any]:
+    """A row of the table, on the shift's own clock."""
+    due = row.get("due")
+    return {
+        "id": row["id"],
+        "zone": row["zone"],
+        "time": row["time"] - origin,
+        "service": row["service"],
+        "due": None if pd.isna(due) else due - origin,
+    }
 
 
 def forecast(
@@ -59,14 +70,16 @@ def forecast(
     spans = []
     left = math.inf if dynamic_limit is None else dynamic_limit
     for hour in range(math.floor(window.start / 60), math.ceil(window.until / 60)):
-        since, until = max(60 * hour, window.start), min(60 * hour + 60, window.until)
-        rate = float(hourly.get(hour, 0)) / 60
+        since = max(60 * hour, window.start)
+        until = min(60 * (hour + 1), window.until)
+        rate = float(hourly.get(hour, 0)) / 60  # calls a minute
         if rate * (until - since) > left:
             until = since + left / rate
-        if min(left, until - since) < 1e-6:
+        if min(left, until - since) < _NEGLIGIBLE:
             break
         calls = rate * (until - since)
-        spans.append(Span.model_validate({"from": since, "to": until, "calls": round(calls, 6)}))
+        span = {"from": since, "to": until, "calls": round(calls, _DECIMALS)}
+        spans.append(Span.model_validate(span))
         left -= calls
     return tuple(spans)
 
@@ -76,5 +89,6 @@ def technicians(
 ) -> tuple[Technician, ...]:
     """A fleet that starts in zones drawn by demand. A larger fleet extends a smaller one."""
     demand = np.array([zone.demand for zone in zones])
-    drawn = rng.choice(len(zones), size=count, p=demand / demand.sum() if demand.any() else None)
+    chances = demand / demand.sum() if demand.any() else None
+    drawn = rng.choice(len(zones), size=count, p=chances)
     return tuple(Technician(id=f"T{k + 1}", zone=zones[z].name) for k, z in enumerate(drawn))

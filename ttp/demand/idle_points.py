@@ -39,22 +39,32 @@ def choose_idle_points(
         raise InputError(unknown("idle method", method, METHODS))
     if not isinstance(count, Integral) or count < 1:
         raise InputError(f"the number of idle points should be 1 or more, got {count!r}")
-    names = [zone.name for zone in zones]
-    if method != "random":
+    if method == "random":
+        names = [zone.name for zone in zones]
+    else:
         past = zone_history(calls, zones, now=now, floor=floor)
         names = list(past.index)
     rounds, k = divmod(int(count), len(names))
-    if k == 0:
-        chosen: Sequence[int] = ()
-    elif method == "random":
-        chosen = np.random.default_rng(seed).permutation(len(names))[:k].tolist()
-    elif method == "kmeans":
-        points = past[["east", "north"]].to_numpy()
-        chosen = snap(lloyd(points, past["calls"].to_numpy(), k, seed=seed), points)
-    else:
-        zeta = past["zeta"].to_numpy() if method == "recency" else 1
-        chosen = p_median(zeta * distances(past), k, weights=past["calls"]).centres
-    return tuple(names[i] for i in sorted([*range(len(names))] * rounds + [*chosen]))
+    chosen = list(range(len(names))) * rounds
+    if k and method == "random":
+        chosen += np.random.default_rng(seed).permutation(len(names))[:k].tolist()
+    elif k:
+        chosen += centres_by(method, past, k, seed=seed)
+    return tuple(names[i] for i in sorted(chosen))
+
+
+def centres_by(method: str, past: pd.DataFrame, k: int, *, seed: int = 0) -> list[int]:
+    """The k rows of a ``zone_history`` that "mip", "recency" or "kmeans" chooses."""
+    weights = past["calls"].to_numpy()
+    if method == "mip":
+        return p_median(distances(past), k, weights=weights).centres
+    if method == "recency":
+        shrunk = distances(past) * past["zeta"].to_numpy()  # column j of M, times ζ_j
+        return p_median(shrunk, k, weights=weights).centres
+    if method == "kmeans":
+        points = positions(past)
+        return snap(lloyd(points, weights, k, seed=seed), points)
+    raise InputError(unknown("method", method, ("mip", "recency", "kmeans")))
 
 
 def zone_history(
@@ -64,31 +74,47 @@ def zone_history(
     past = calls[calls["time"] < now]
     if past.empty:
         raise InputError("idle points are chosen from earlier calls, and there are none")
-    times = past.groupby("zone")["time"].agg(["size", "max"])
+    called = set(past["zone"])
     known = [zone.name for zone in zones]
-    if strays := sorted(set(times.index) - set(known)):
+    if strays := sorted(called - set(known)):
         raise InputError(f"calls: {unknown('zone', strays[0], known)}")
-    used = [zone for zone in zones if zone.name in times.index]
+    used = [zone for zone in zones if zone.name in called]
+    places = []
     for zone in used:
         if zone.lat is None or zone.lon is None:
             raise InputError(f"zone {zone.name!r}: needs lat and lon to place idle points")
-    east, north = project(*np.array([(zone.lat, zone.lon) for zone in used]).T).T
+        places.append((zone.lat, zone.lon))
+    lat, lon = np.transpose(places)
+    east, north = project(lat, lon).T
+
+    times = past.groupby("zone")["time"].agg(calls="size", latest="max")
     times = times.loc[[zone.name for zone in used]]
-    zeta = recency(times["max"].to_numpy(), past["time"].min(), now, floor)
-    return pd.DataFrame({"east": east, "north": north, "calls": times["size"], "zeta": zeta})
+    zeta = recency(times["latest"].to_numpy(), past["time"].min(), now, floor)
+    return pd.DataFrame({"east": east, "north": north, "calls": times["calls"], "zeta": zeta})
+
+
+def positions(past: pd.DataFrame) -> np.ndarray:
+    """Kilometres east and north, for each row of a ``zone_history``."""
+    return past[["east", "north"]].to_numpy()
 
 
 def distances(past: pd.DataFrame) -> np.ndarray:
     """M_ij: kilometres in a straight line between the rows of a ``zone_history``."""
-    return cdist(past[["east", "north"]], past[["east", "north"]])
+    points = positions(past)
+    return cdist(points, points)
 
 
 def mean_distance(past: pd.DataFrame, centres: Sequence[int], power: int = 1) -> float:
-    """Kilometres from a call to its nearest centre: the mean, or with ``power=2`` the RMS."""
+    """Kilometres from a call to its nearest centre: the mean, or with ``power=2`` the RMS.
+
+    With D_i the distance for zone i and n_i its calls, it is (Σ n_i·D_i^power / Σ n_i)^(1/power).
+    """
     nearest = distances(past)[:, list(centres)].min(axis=1)
-    return float(np.average(nearest**power, weights=past["calls"]) ** (1 / power))
+    mean = np.average(nearest**power, weights=past["calls"])
+    return float(mean ** (1 / power))
 
 
 def snap(means: np.ndarray, points: np.ndarray) -> list[int]:
     """A point of its own for each mean, moving the means as little as possible in all."""
-    return sorted(linear_sum_assignment(cdist(means, points))[1].tolist())
+    _, chosen = linear_sum_assignment(cdist(means, points))
+    return sorted(chosen.tolist())

@@ -11,6 +11,9 @@ from ttp.models.highs import solve_model
 from ttp.problem.errors import InputError
 
 MOST_POINTS = 400
+_LARGEST = 1e100  # of a distance or a weight, so that no product or sum overflows
+_SCALED_TOTAL = 1e5  # what a known total becomes in the model that HiGHS sees
+_TOO_COARSE = 1000  # an answer this many times below that total is solved again
 
 
 @dataclass(frozen=True)
@@ -42,18 +45,25 @@ def p_median(distance: ArrayLike, k: int, *, weights: ArrayLike | None = None) -
     if counts.shape != (n,):
         raise InputError(f"weights: should be a list of {n} numbers, got the shape {counts.shape}")
 
-    # HiGHS's tolerances are absolute, so the costs are scaled to a total that is known to be
-    # reachable. If the answer lies far below it, the scale was too coarse, and we solve again.
-    cost = counts[:, None] * matrix
-    total = float(cost.sum(axis=0).min())
+    return _solve(counts[:, None] * matrix, int(k))
+
+
+def _solve(cost: np.ndarray, k: int) -> Medians:
+    """The best k columns of ``cost``, whatever its unit.
+
+    HiGHS's tolerances are absolute, so the costs are scaled by a total that is known to be
+    reachable. If the answer lies far below it, the scale was too coarse, and we solve again.
+    """
+    total = float(cost.sum(axis=0).min())  # with the best single centre
     while True:
-        ceiling = total or float(cost[cost > 0].min(initial=1))
-        model = clustering_model(np.minimum(cost, 2 * ceiling) / ceiling * 1e5, int(k))
+        reachable = total or float(cost[cost > 0].min(initial=1))
+        capped = np.minimum(cost, 2 * reachable)  # no optimum uses a pair that costs more
+        model = clustering_model(capped / reachable * _SCALED_TOTAL, k)
         if not solve_model(model).proven:
             raise RuntimeError("HiGHS stopped before it had proved the p-median optimal")
-        centres = [j for j in range(n) if model.is_centre[j].value > 0.5]
+        centres = [j for j in model.POINTS if model.is_centre[j].value > 0.5]
         total = float(cost[:, centres].min(axis=1).sum())
-        if total == 0 or total > ceiling / 1000:
+        if total == 0 or total > reachable / _TOO_COARSE:
             return Medians(centres, total)
 
 
@@ -62,10 +72,11 @@ def _amounts(name: str, values: ArrayLike) -> np.ndarray:
         array = np.atleast_1d(np.asarray(values, dtype=float))
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name}: should hold only numbers, in rows of equal length") from None
-    if not (good := (array >= 0) & (array <= 1e100)).all():
+    good = (array >= 0) & (array <= _LARGEST)
+    if not good.all():
         place = np.unravel_index(good.argmin(), array.shape)
         raise InputError(
-            f"{name}[{', '.join(map(str, place))}]: should be a number from 0 to 1e100, "
+            f"{name}[{', '.join(map(str, place))}]: should be a number from 0 to {_LARGEST:g}, "
             f"got {array[place]:g}"
         )
     return array

@@ -15,15 +15,18 @@ def project(lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
 
     The projection is azimuthal equidistant, so it serves for a city anywhere on Earth.
     """
-    lat, lon = np.asarray(lat, dtype=float), np.asarray(lon, dtype=float)
+    lat = np.asarray(lat, dtype=float)
+    lon = np.asarray(lon, dtype=float)
     if lat.ndim != 1 or lat.shape != lon.shape:
         raise InputError(f"lat and lon should be equally long lists, got {lat.shape}, {lon.shape}")
-    if len(bad := np.flatnonzero(~((abs(lat) <= 90) & (abs(lon) <= 180)))):
-        i = bad[0]
+    on_earth = (abs(lat) <= 90) & (abs(lon) <= 180)
+    if not on_earth.all():
+        i = on_earth.argmin()
         raise InputError(f"point {i}: ({lat[i]:g}, {lon[i]:g}) is not a latitude and a longitude")
     if not len(lat):
         return np.zeros((0, 2))
     # Longitudes are averaged as angles: 179° and -179° are neighbours.
-    middle = np.angle(np.exp(1j * np.radians(lon)).sum(), deg=True).round(_DECIMALS)
+    angles = np.radians(lon)
+    middle = np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum())).round(_DECIMALS)
     local = Proj(proj="aeqd", lat_0=lat.mean(), lon_0=middle, ellps="WGS84", units="km")
     return np.column_stack(local(lon.tolist(), lat.tolist())).round(_DECIMALS)

@@ -10,25 +10,26 @@ from ttp.demand import cutting, santiago
 from ttp.demand.assumptions import Assumptions
 from ttp.demand.cutting import Window
 from ttp.demand.idle_points import choose_idle_points
-from ttp.demand.synthetic import (
-    DAY,
-    OPENS,
-    WORKING_DAYS,
-    actual_minutes,
-    expected_calls,
-    synthetic_year,
-)
+from ttp.demand.synthetic import actual_minutes, expected_calls, synthetic_year
 from ttp.demand.tables import table
+from ttp.demand.workdays import DAY, OPENS, WORKING_DAYS
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 
 # The morning takes over the calls made since 15:00 on the working day before.
-SHIFTS = {"am": Window(15 * 60 - DAY, 7 * 60, 10 * 60), "pm": Window(10 * 60, 12 * 60, 15 * 60)}
+SHIFTS = {
+    "am": Window(since=15 * 60 - DAY, start=7 * 60, until=10 * 60),
+    "pm": Window(since=10 * 60, start=12 * 60, until=15 * 60),
+}
+# All that the idle points depend on, so that their cache can ignore the rest.
+_OF_THE_HISTORY = ("seed", "daily_spread", "afternoon_shares", "march_share", "first_day")
+_OF_THE_IDLE_POINTS = (*_OF_THE_HISTORY, "idle_method", "recency_floor")
 
 
 def instances(assumptions: Assumptions) -> dict[str, Instance]:
     """Every shift of the study in order, under names such as "2002-09-02-am"."""
-    return {name: instance(assumptions, *key) for name, key in _names(assumptions).items()}
+    names = _names(assumptions)
+    return {name: instance(assumptions, day, shift) for name, (day, shift) in names.items()}
 
 
 def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
@@ -36,28 +37,28 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
     if not isinstance(shift, str) or shift not in SHIFTS:
         raise InputError(unknown("shift", shift, SHIFTS))
     _check_day(assumptions, day)
-    a = assumptions
-    today = _first_day(a) + int(day)
+    today = _first_day(assumptions) + int(day)
     window = SHIFTS[shift]
+    length = assumptions.shift_length
     zones = santiago.zones()
-    fleet = a.technicians(usual=_monthly_fleet()[WORKING_DAYS[today].month - 1])
-    rng = a.stream("technicians", today, list(SHIFTS).index(shift))
-    hourly = expected_calls(a).iloc[today].to_dict()
+    fleet = assumptions.technicians(usual=_monthly_fleet()[WORKING_DAYS[today].month - 1])
+    rng = assumptions.stream("technicians", today, list(SHIFTS).index(shift))
+    hourly = expected_calls(assumptions).iloc[today].to_dict()
     return cutting.cut(
-        synthetic_year(a),
+        synthetic_year(assumptions),
         window,
         origin=DAY * today,
-        static_limit=a.static_limit,
-        dynamic_limit=a.dynamic_limit,
-        end=None if a.shift_length is None else window.start + a.shift_length,
-        max_wait=a.max_wait,
-        weights=a.weights,
+        static_limit=assumptions.static_limit,
+        dynamic_limit=assumptions.dynamic_limit,
+        end=None if length is None else window.start + length,
+        max_wait=assumptions.max_wait,
+        weights=assumptions.weights,
         zones=zones,
-        travel=_scaled(a, santiago.travel_minutes()).tolist(),
+        travel=_scaled(assumptions, santiago.travel_minutes()).tolist(),
         technicians=cutting.technicians(zones, fleet, rng),
-        idle_points=idle_points(a, max(a.idle_points, fleet)),
-        coverage_radius=float(_scaled(a, a.coverage_radius)),
-        forecast=cutting.forecast(hourly, window, a.dynamic_limit),
+        idle_points=idle_points(assumptions, max(assumptions.idle_points, fleet)),
+        coverage_radius=float(_scaled(assumptions, assumptions.coverage_radius)),
+        forecast=cutting.forecast(hourly, window, assumptions.dynamic_limit),
     )
 
 
@@ -69,15 +70,14 @@ def check_study(assumptions: Assumptions, day: int = 0) -> None:
 
 def history(assumptions: Assumptions) -> tuple[pd.DataFrame, float]:
     """The calls made before the study's first day, and the time at which that day opens."""
-    calls, now = synthetic_year(assumptions), DAY * _first_day(assumptions) + OPENS
+    calls = synthetic_year(assumptions)
+    now = DAY * _first_day(assumptions) + OPENS
     return calls[calls["time"] < now], now
 
 
 def idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
     """The study's idle points, chosen from its history."""
-    names = {"seed", "daily_spread", "afternoon_shares", "march_share"}
-    names |= {"first_day", "idle_method", "recency_floor"}
-    return _idle_points(Assumptions(**assumptions.model_dump(include=names)), count)
+    return _idle_points(assumptions.only(*_OF_THE_IDLE_POINTS), count)
 
 
 def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
@@ -86,7 +86,8 @@ def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
     if name not in names:
         raise InputError(unknown("instance", name, names))
     minutes = actual_minutes(assumptions)
-    return {call.id: float(minutes[call.id]) for call in instance(assumptions, *names[name]).calls}
+    calls = instance(assumptions, *names[name]).calls
+    return {call.id: float(minutes[call.id]) for call in calls}
 
 
 @lru_cache(maxsize=256)
@@ -111,7 +112,11 @@ def _names(assumptions: Assumptions) -> dict[str, tuple[int, str]]:
             f"days: the year has {len(dates)} working days from {assumptions.first_day}, "
             f"got {assumptions.days}"
         )
-    return {f"{date:%Y-%m-%d}-{s}": (day, s) for day, date in enumerate(dates) for s in SHIFTS}
+    return {
+        f"{date:%Y-%m-%d}-{shift}": (day, shift)
+        for day, date in enumerate(dates)
+        for shift in SHIFTS
+    }
 
 
 def _check_day(assumptions: Assumptions, day: int) -> None:
@@ -132,10 +137,12 @@ def _first_day(assumptions: Assumptions) -> int:
 
 
 def _scaled(assumptions: Assumptions, minutes: np.ndarray | float) -> np.ndarray:
-    """Road minutes as the study counts them."""
-    return np.maximum(np.round(minutes * assumptions.travel_scale), assumptions.travel_floor)
+    """Road minutes as the study counts them: scaled, whole, and no fewer than the floor."""
+    scaled = np.round(minutes * assumptions.travel_scale)
+    return np.maximum(scaled, assumptions.travel_floor)
 
 
 @cache
 def _monthly_fleet() -> list[int]:
+    """The technicians of Table 4.6, from January to December."""
     return table("4.6")["technicians"].tolist()

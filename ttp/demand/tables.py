@@ -21,4 +21,5 @@ def by_zone(number: str) -> pd.DataFrame:
     counts = table(number)
     names = counts["zone"].str.replace("Maipu - ", "Maipu-")  # A.3 has its own spelling
     others = ["zone_id", "zone", "mean", "sigma", "sigma_percent"]
-    return counts.set_index(names).drop(columns=others, errors="ignore").loc[table("4.2")["zone"]]
+    counts = counts.set_index(names).drop(columns=others, errors="ignore")
+    return counts.loc[table("4.2")["zone"]]
