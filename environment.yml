@@ -27,6 +27,7 @@ dependencies:
       - numpy>=2.0
       - pandas>=3.0
       - papermill>=2.6
+      - pillow>=10.1
       - platformdirs>=4.0
       - pydantic>=2.9
       - pygments>=2.17
