@@ -11,20 +11,23 @@ def add_to(commands: Any) -> None:
     about = "compare dispatch policies on a call log"
     compare = commands.add_parser("compare", help=about, description=about)
     add = compare.add_argument
+    fleet = "the size of the fleet, or a roster with homes, skills and hours"
     add("--calls", required=True, metavar="LOG", help=LOG)
-    add("--technicians", required=True, type=int, metavar="N", help="the size of the fleet")
+    add("--technicians", required=True, type=_count_or_path, metavar="N|FILE", help=fleet)
     add("--out", required=True, metavar="DIR", help="the folder for figures, tables and maps")
     add("--policy", action="append", metavar="NAME", help="a policy to run; repeat for more")
     add("--days", type=int, metavar="N", help="evaluate the last N days (10, or half the log)")
+    add("--carry-over", action="store_true", help="calls left at closing wait for the next day")
     add("--labels", choices=("en", "es"), default="en", help="the language of the figures")
     add("--seed", type=int, metavar="N", help="for zones, starting places and searches (0)")
     add("--jobs", type=int, default=-1, metavar="N", help="processes to use (every core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to spread the study over")
     add = compare.add_argument_group("the operation").add_argument
-    add("--hours", metavar="FROM-TO", help="working hours (07:00-19:00)")
+    add("--hours", metavar="FROM-TO", help="working hours (the roster's, or 07:00-19:00)")
     add("--weekdays", metavar="DAYS", help="working days (mon-fri, and weekends that have calls)")
     add("--zones", type=_count_or_path, metavar="N|FILE", help="a count (30), centres or outlines")
     add("--zone-name", metavar="COL", help="the column of the zone file that names the zones")
+    add("--roads", metavar="FILE", help="a layer of lines to draw on the maps")
     add("--travel", metavar="FILE", help="times between the zones: a table, OSRM's or Google's")
     add("--travel-unit", choices=UNITS, help="of the table in --travel (minutes)")
     add("--speed", type=float, metavar="KMH", help="for estimated travel times (25)")

@@ -1,4 +1,4 @@
-"""Which columns hold a call's time, its promised time and its service time."""
+"""Which columns hold a call's time, and what else the log says of it."""
 
 import re
 from dataclasses import dataclass, replace
@@ -36,6 +36,23 @@ _LATER = re.compile(
     r"|birth|nacim|export|end$|ended|fin$"
     r"|conclu|fechament|fechad[oa]|encerr|finaliz|atualiz|solucao|resposta|parecer|chegada|fim$"
     r"|clotur|fermet|fermee?$|traite|realis|achev|reponse|maj$|mise$).*"
+)
+_APPOINTMENT = re.compile(
+    r"appointment|appt|earliest|window|slot|cita|ventana|agendamento|agendad[ao]|janela"
+    r"|rdv|rendez|creneau"
+)
+_CLOSE_OF_WINDOW = re.compile(r"end|latest|to|until|fin|hasta|fim")
+# These names take nothing else but small words. The first that a log has wins.
+_LABELS = {
+    "--priority": (
+        "priority|prio|prioridade?|priorite",
+        "urgency|urgente?|urgencia|urgence|severity|severidade?|gravedad|gravite",
+    ),
+    "--skill": ("skills?|habilidad(es?)?|especialidade?|speciali?ty|competenc(ia|e)s?",),
+}
+_SMALL = re.compile(
+    r"level|code|call|ticket|job|required|needed|weight|nivel|codigo|requerida|necessaria"
+    r"|niveau|requise|of|de|del|da|do|d"
 )
 _SERVICE = re.compile(
     r"service|servicio|duration|duracion|atencion|repair|reparacion|work|trabajo"
@@ -147,6 +164,7 @@ class Columns:
             return self._stated(stated, "--time")
         header = self.table.header
         open_ = [c for c in self.dates if not (_says(header[c], _LATER) or _says(header[c], _DUE))]
+        open_ = [c for c in open_ if not _says(header[c], _APPOINTMENT)] or open_
         likely = [c for c in open_ if _says(header[c], _MADE) or not _subject(header[c])]
         if not (candidates := likely or open_):
             others = f"; the dates in {self.table.listed(self.dates)} seem to be later events"
@@ -156,17 +174,44 @@ class Columns:
             )
         return self._one([self._with_clock(c, "--time") for c in candidates], "--time")
 
-    def due(self, stated: str | None, time: When) -> When | int | None:
+    def due(self, stated: str | None, taken: list[int]) -> When | int | None:
         """When each call was promised for: dates, or one column of durations."""
         header = self.table.header
         if stated:
             when = self._stated(stated, "--due")
             return when if when.date in self.dates else when.date
-        named = [c for c, t in enumerate(header) if _says(t, _DUE) and c not in time.columns]
+        named = [c for c, t in enumerate(header) if _says(t, _DUE) and c not in taken]
         if dated := [c for c in named if c in self.dates]:
             return self._one([self._with_clock(c, "--due") for c in dated], "--due")
         named = [c for c in named if not _names_service(header[c])]  # "expected duration"
         return self._only([c for c in named if self._holds_durations(c)], "--due")
+
+    def appointment(self, stated: str | None, taken: list[int]) -> When | None:
+        """When each visit may start: dates, or one column of times of day."""
+        if stated:
+            return self._stated(stated, "--appointment")
+        named = [
+            column
+            for column, title in enumerate(self.table.header)
+            if _says(title, _APPOINTMENT) and not _says(title, _CLOSE_OF_WINDOW)
+            if column not in taken
+        ]
+        if dated := [self._with_clock(c, "--appointment") for c in named if c in self.dates]:
+            return self._one(dated, "--appointment")
+        column = self._only([c for c in named if len(self.table.sample[c])], "--appointment")
+        return None if column is None else When(column)
+
+    def labels(self, stated: str | None, flag: str) -> int | None:
+        """The column of priorities or of skills."""
+        if stated:
+            return self.table.find(stated, flag)
+        names = [
+            " ".join(w for w in words(t) if not _SMALL.fullmatch(w)) for t in self.table.header
+        ]
+        for pattern in _LABELS[flag]:
+            if named := [c for c, name in enumerate(names) if re.fullmatch(pattern, name)]:
+                return self._only(named, flag)
+        return None
 
     def service(self, stated: str | None, taken: list[int]) -> int | None:
         """How long each visit lasts."""
@@ -214,7 +259,7 @@ class Columns:
             filler = len(np.unique(seconds))
             own = [c for c in own if c in with_colons and 2 >= filler < sample[c].nunique()]
         elif flag == "--time" and not (own and subject):
-            taken = (_LATER, _DUE, _SERVICE)
+            taken = (_LATER, _DUE, _SERVICE, _APPOINTMENT)
             free = [c for c in self.clocks if not any(_says(header[c], other) for other in taken)]
             own = [c for c in free if _says(header[c], _MADE) or not _subject(header[c])]
             own = own or [c for c in free if c in with_colons]
@@ -240,7 +285,6 @@ class Columns:
             rivals = [(s.written(order), s.dated) for when, s in stamps.items() if when != best]
             if all(((read == full) | (read == day) | ~dated).all() for read, dated in rivals):
                 return best
-        raise InputError(
-            f"{self.table.listed(when.date for when in candidates)} could each be the "
-            f"{'time of the call' if flag == '--time' else 'promised time'}; choose one with {flag}"
-        )
+        what = {"--time": "time of the call", "--due": "promised time"}.get(flag, "appointment")
+        titles = self.table.listed(when.date for when in candidates)
+        raise InputError(f"{titles} could each be the {what}; choose one with {flag}")

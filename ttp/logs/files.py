@@ -9,8 +9,8 @@ from typing import Any
 from ttp.logs import records, workbooks
 from ttp.logs.delimited import read_delimited
 from ttp.logs.encoding import find_encoding
-from ttp.logs.sources import Source, Tell, silent, unpack
-from ttp.logs.tables import DEGREES, Score, Sought, Table
+from ttp.logs.sources import Source, Tell, blaming, silent, unpack
+from ttp.logs.tables import DEGREES, Score, Sought, Table, words
 from ttp.problem.errors import InputError
 
 _LAYER_MARKS = (b"\0\0\x27\x0a", b"SQLite f")  # a shapefile, a GeoPackage
@@ -23,9 +23,10 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     sheet_advice: str = Sought.advice,
+    one_column: bool = False,
     tell: Tell = silent,
 ) -> Table:
-    """The table whose header has the best ``score``."""
+    """The table whose header has the best ``score``. With ``one_column``, a mere list will do."""
     sought = Sought(score, sheet, sheet_advice)
     sources = unpack(path, tell)
     if any(source.start().startswith(_LAYER_MARKS) for source in sources):
@@ -37,7 +38,7 @@ def read_table(
     errors = []
     for source in named or sources:
         try:
-            tables[source.name] = _checked(_read(source, sought, encoding))
+            tables[source.name] = _checked(_read(source, sought, encoding), one_column)
         except InputError as error:  # a zip may also hold notes, pictures and the like
             errors.append(f"{source.name}: {error}" if source.name else str(error))
     scores = {name: score(table.header) for name, table in tables.items()}
@@ -63,7 +64,21 @@ def read_layer(path: str | os.PathLike[str]) -> Any:
     if layer is None or layer.empty:
         found = ", ".join(map(repr, layers)) if layer is None and layers else "none"
         raise InputError(f"should hold one map layer, but has {found}")
-    return layer if layer.crs is None else layer.to_crs("EPSG:4326")
+    if layer.crs is not None:
+        layer = layer.to_crs("EPSG:4326")
+    if (abs(layer.total_bounds) > [180, 90, 180, 90]).any():
+        raise InputError("is not in degrees and names no projection; save it with its CRS")
+    return layer
+
+
+def read_roads(path: str | os.PathLike[str]) -> Any:
+    """A layer of lines, to draw the maps on."""
+    with blaming(path):
+        Path(path).stat()
+        layer = read_layer(path)
+        if not layer.geom_type.isin(["LineString", "MultiLineString"]).any():
+            raise InputError("should hold roads as lines, but has none")
+        return layer
 
 
 def _points(path: Path, sought: Sought) -> Table:
@@ -84,8 +99,8 @@ def _read(source: Source, sought: Sought, stated: str | None) -> Table:
     return table
 
 
-def _checked(table: Table) -> Table:
-    if len(table.header) == 1:
+def _checked(table: Table, one_column: bool) -> Table:
+    if len(table.header) == 1 and not (one_column and len(words(table.header[0])) <= 2):
         raise InputError(
             f"has only one column ({table.listed()}); its cells should be separated by commas, "
             "semicolons or tabs, with no quotes around a whole row"

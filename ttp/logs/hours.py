@@ -9,6 +9,7 @@ import pandas as pd
 from ttp.logs.tables import words
 from ttp.problem.errors import InputError
 
+DAY = 1440  # minutes
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _DIAS = ("lun", "mar", "mie", "jue", "vie", "sab", "dom")
 _MONDAY = np.datetime64("1970-01-05")
@@ -40,17 +41,22 @@ class Hours:
         return str(np.busday_offset(_MONDAY, shift, roll="forward", weekmask=self.weekdays))
 
     def __str__(self) -> str:
-        ends = (self.opens, (self.opens + self.length - 1) % 1440 + 1)
         days = ", ".join(day.title() for day, on in zip(_DAYS, self.weekdays, strict=True) if on)
-        return " to ".join(f"{minute // 60:02}:{minute % 60:02}" for minute in ends) + f" on {days}"
+        return f"{clock_text(self.opens)} to {clock_text(self.opens + self.length)} on {days}"
+
+
+def clock_text(minute: float) -> str:
+    """510 as ``08:30``. The midnight that ends a day is ``24:00``."""
+    hour, rest = divmod(round(minute if minute <= DAY else minute % DAY), 60)
+    return f"{hour:02}:{rest:02}"
 
 
 def working_hours(hours: str, weekdays: str) -> Hours:
-    """From texts such as ``07:30-19:00`` and ``mon-fri,sun``."""
+    """From texts such as ``07:30-19:00`` and ``mon-fri,sun``. ``06:00-06:00`` is 24 hours."""
     clock = r"\s*(\d\d?)(?::([0-5]\d))?\s*"
     found = re.fullmatch(f"{clock}[-–]{clock}", str(hours))
     opens, closes = (60 * int(found[i]) + int(found[i + 1] or 0) if found else 0 for i in (1, 3))
-    if opens == closes or opens >= 1440 or closes > 1440:
+    if not found or opens >= DAY or closes > DAY:
         raise InputError(f"--hours: should be like 07:00-19:00 or 00:00-24:00, got {hours!r}")
     working = set()
     for part in weekdays.split(","):
@@ -59,4 +65,4 @@ def working_hours(hours: str, weekdays: str) -> Hours:
             raise InputError(f"--weekdays: should be like mon-fri or mon,wed,sat, got {weekdays!r}")
         first, last = ((_DAYS + _DIAS).index(end) for end in (ends[0], ends[-1]))
         working |= {(first + step) % 7 for step in range((last - first) % 7 + 1)}
-    return Hours(opens, (closes - opens - 1) % 1440 + 1, tuple(d in working for d in range(7)))
+    return Hours(opens, (closes - opens - 1) % DAY + 1, tuple(d in working for d in range(7)))

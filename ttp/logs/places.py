@@ -12,6 +12,7 @@ from ttp.problem.errors import InputError
 
 FAR = "coordinates far from the rest"
 _EARTH_KM = 6371.0
+_WIDEST_KM = 1000  # from the middle of a table of zones or homes
 _NAMES = {
     "lat": re.compile(r"(geo|gps|coord)?lat|.*latitud.*"),
     "lon": re.compile(r"(geo|gps|coord)?(lon|long|lng)|.*longitud.*"),
@@ -34,6 +35,12 @@ class Places:
     lon: np.ndarray
     blank: np.ndarray
     columns: tuple[int, ...]
+
+
+def nowhere(table: Table) -> Places:
+    """For a table that has no coordinates."""
+    missing = np.full(len(table.rows), np.nan)
+    return Places(missing, missing, np.isnan(missing), ())
 
 
 def named(header: list[str], axis: str, names: dict[str, re.Pattern[str]] = _NAMES) -> list[int]:
@@ -178,3 +185,11 @@ def place_faults(places: Places, radius: float | None = None) -> dict[str, np.nd
         "coordinates out of range": impossible,
         FAR: far,
     }
+
+
+def refuse_faults(table: Table, places: Places, *, may_be_blank: bool = False) -> None:
+    """For the tables in which every row counts."""
+    excused = places.blank & np.isnan(places.lat) & np.isnan(places.lon) & may_be_blank
+    for fault, rows in place_faults(places, _WIDEST_KM).items():
+        for row in table.rows[rows & ~excused]:
+            raise InputError(f"row {row}: {fault}")

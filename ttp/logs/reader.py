@@ -2,20 +2,20 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ttp.logs import clocks, columns, districts, doubts, numbers, places, times
+from ttp.logs import clocks, columns, districts, doubts, numbers, places, priorities, times
 from ttp.logs.columns import Columns, When
 from ttp.logs.files import read_table
 from ttp.logs.sources import Tell, blaming
-from ttp.logs.tables import CUT, Table, is_blank, words
+from ttp.logs.tables import CUT, Table, is_blank, tidy, words
 from ttp.logs.zones import Zoning, read_zones
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.progress import progress
@@ -23,6 +23,13 @@ from ttp.problem.progress import progress
 _LONGEST_VISIT = 1440  # minutes
 _LIKELY_MEDIAN_VISIT = (4, 480)  # minutes; hours lie below this, and seconds above
 _IGNORE = "none"
+_EXTRAS = {  # the columns that a log may have, in the order in which they are sought
+    "appointment": "appointments",
+    "due": "promised times",
+    "service": "service times",
+    "priority": "priorities",
+    "skill": "skills",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,10 @@ class Reading:
     district: str | None = None
     zones: int | str | os.PathLike[str] | None = None  # a file places the calls that name a zone
     zone_name: str | None = None
+    priority: str | None = None
+    priorities: str | None = None  # weights, such as "gold=3,silver=1"
+    appointment: str | None = None
+    skill: str | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +61,8 @@ class CallLog:
     """The usable calls of a file, the other rows, and how the file was understood."""
 
     path: Path
-    # By time: row, time, lat, lon, service (minutes or NaN), due (or NaT); perhaps district.
+    # By time: row, time, lat, lon, service (minutes or NaN) and due (or NaT). Where the log has
+    # them, also district, priority, appointment and skill.
     calls: pd.DataFrame
     set_aside: pd.DataFrame  # row, reason
     understood: dict[str, str]
@@ -92,13 +104,14 @@ class CallLog:
 
 
 def read_log(path: str | os.PathLike[str], reading: Reading | None = None) -> CallLog:
-    """Read a table of calls. docs/call-logs.md lists the forms that it may take."""
+    """Read a table of calls. docs/own-data.md lists the forms that it may take."""
     reading = reading or Reading()
     if reading.date_order not in (None, *times.ORDERS):
         raise InputError(f"--date-order: {unknown('order', reading.date_order, times.ORDERS)}")
     if reading.radius is not None and not reading.radius > 0:
         raise InputError(f"--radius: must be more than 0 km, got {reading.radius:g}")
     numbers.check_unit(reading.service_unit, "--service-unit")
+    weights = priorities.stated_weights(reading.priorities)
     zoning = None
     if isinstance(reading.zones, str | os.PathLike):
         zoning = read_zones(reading.zones, reading.zone_name)
@@ -126,7 +139,14 @@ def read_log(path: str | os.PathLike[str], reading: Reading | None = None) -> Ca
             sheet_advice="choose one with --sheet",
             tell=tell,
         )
-        return _Reader(table, reading, zoning).log(Path(path), tell)
+        log = _Reader(table, reading, zoning).log(Path(path), tell)
+        if weights and "priority" not in log.calls:
+            raise InputError("--priorities: no column holds priorities; name it with --priority")
+        return log
+
+
+def _columns(source: When | int) -> list[int]:
+    return source.columns if isinstance(source, When) else [source]
 
 
 class _Reader:
@@ -142,17 +162,8 @@ class _Reader:
     def log(self, path: Path, tell: Tell) -> CallLog:
         table, reading = self.table, self.reading
         when = self.columns.time(reading.time)
-        due = service = None
-        with self._optional(reading.due, "promised times"):
-            if reading.due != _IGNORE:
-                due = self.columns.due(reading.due, when)
-        taken = when.columns
-        if due is not None:
-            taken += due.columns if isinstance(due, When) else [due]
-        with self._optional(reading.service, "service times"):
-            if reading.service != _IGNORE:
-                service = self.columns.service(reading.service, taken)
-        taken += [] if service is None else [service]
+        extras = self._extras(when)
+        taken = [column for source in (when, *extras.values()) for column in _columns(source)]
         table.load(taken + places.named(table.header, "lat") + places.named(table.header, "lon"))
 
         tell("places")
@@ -180,19 +191,43 @@ class _Reader:
         if district is not None:
             calls["district"] = district
         self.understood |= {"service": "no column", "promised": "no column"}
-        tell("service and promised times")
-        if service is not None:
-            with self._optional(reading.service, "service times"):
-                calls["service"] = self._service(service, usable)
-        if due is not None:
-            with self._optional(reading.due, "promised times"):
-                calls["due"] = self._due(due, stamps, time, usable)
+        readers: dict[str, Callable[[Any], Any]] = {
+            "service": lambda column: self._service(column, usable),
+            "due": lambda source: self._due(source, stamps, time, usable),
+            "appointment": lambda source: self._appointment(source, stamps, time, usable),
+            "priority": lambda column: self._priority(column, usable),
+            "skill": lambda column: self._skill(column, usable),
+        }
+        for key, read in readers.items():
+            if key in extras:
+                tell(_EXTRAS[key])
+                with self._optional(getattr(reading, key), _EXTRAS[key]):
+                    calls[key] = read(extras[key])
         calls = calls[usable].sort_values("time", kind="stable", ignore_index=True)
         if self.reading.radius is None and np.ptp(calls["lat"]) > 10:
             self.warnings.append(
                 "The calls lie over 1,000 km apart. If some are misplaced, pass --radius KM."
             )
         return CallLog(path, calls, set_aside, self.understood, self.warnings)
+
+    def _extras(self, when: When) -> dict[str, When | int]:
+        """Where the optional columns are. No column serves twice, unless a flag says so."""
+        taken = when.columns
+        finders: dict[str, Callable[[str | None], When | int | None]] = {
+            "appointment": lambda stated: self.columns.appointment(stated, taken),
+            "due": lambda stated: self.columns.due(stated, taken),
+            "service": lambda stated: self.columns.service(stated, taken),
+            "priority": lambda stated: self.columns.labels(stated, "--priority"),
+            "skill": lambda stated: self.columns.labels(stated, "--skill"),
+        }
+        found = {}
+        for key in sorted(_EXTRAS, key=lambda key: not getattr(self.reading, key)):
+            stated = getattr(self.reading, key)
+            with self._optional(stated, _EXTRAS[key]):
+                if stated != _IGNORE and (source := finders[key](stated)) is not None:
+                    found[key] = source
+                    taken += _columns(source)
+        return found
 
     def _places(self, taken: list[int]) -> tuple[places.Places, np.ndarray | None]:
         """Each row's degrees, and the name of its zone if that is all that places it."""
@@ -206,8 +241,7 @@ class _Reader:
             if zoning is None:
                 raise InputError(f"{error}. {districts.advice(table)}") from None
             lacking = error
-            nowhere = np.full(len(table.rows), np.nan)
-            where = places.Places(nowhere, nowhere, np.isnan(nowhere), ())
+            where = places.nowhere(table)
         unplaced = where.blank | ((where.lat == 0) & (where.lon == 0))
         if zoning is None or not unplaced.any():
             return where, None
@@ -348,13 +382,8 @@ class _Reader:
         table = self.table
         if isinstance(source, When):
             stamps, used, how = source.stamps(table), source.columns, ""
-            order = self.order or times.settle_order(stamps, table.rows, tuple)
             how += "".join(f", {form}" for form in self._bare_clocks(source))
-            if not self.reading.timezone and made.zone_differs(stamps):
-                raise InputError(
-                    f"{table.listed(used)} is in another time zone than the calls; pass --timezone"
-                )
-            due = times.local(stamps, order, self.reading.timezone)
+            due = self._later(source, stamps, made)
             if not (stamps.seconds[usable & due.notna()] > 0).any():
                 due, how = due + pd.Timedelta(seconds=86399), ", by the end of that day"
         else:
@@ -370,6 +399,57 @@ class _Reader:
         self._describe("promised", used, how, due.notna().to_numpy(), usable, "before the call")
         return due
 
+    def _later(self, source: When, stamps: times.Stamps, made: times.Stamps) -> pd.Series:
+        """Another column of times, on the clock of the calls."""
+        order = self.order or times.settle_order(stamps, self.table.rows, tuple)
+        if not self.reading.timezone and made.zone_differs(stamps):
+            titles = self.table.listed(source.columns)
+            raise InputError(f"{titles} is in another time zone than the calls; pass --timezone")
+        return times.local(stamps, order, self.reading.timezone)
+
+    def _appointment(
+        self, source: When, made: times.Stamps, time: pd.Series, usable: np.ndarray
+    ) -> pd.Series:
+        """When each visit may start. A date means its opening, and a window its start."""
+        has_dates = source.date in self.columns.dates
+        if not has_dates:
+            source = When(source.date, clock=source.date)
+        stamps = source.stamps(self.table)
+        how = "".join(f", {form}" for form in self._bare_clocks(source))
+        # In 10:00-12:00, the window's end looks like an offset from UTC.
+        if np.isnan(made.offsets).all() and not (-60 * stamps.offsets <= stamps.seconds).any():
+            stamps = replace(stamps, offsets=np.full(len(time), np.nan))
+        day = time.dt.floor("D")
+        if has_dates:
+            visit = self._later(source, stamps, made)
+        else:
+            seconds = np.where(np.isfinite(stamps.seconds), stamps.seconds, np.nan)
+            visit = day + pd.to_timedelta(seconds, unit="s")
+            visit = visit.mask(visit < time, visit + pd.Timedelta(days=1))
+            how += ", the next time that the clock shows it"
+        visit = visit.where((visit >= day) & (visit.dt.year < 2099)).astype(time.dtype)
+        read = visit.notna().to_numpy()
+        if not has_dates and not read.any():
+            raise InputError(f"{self.table.listed([source.date])} holds no dates or times")
+        used = list(dict.fromkeys(source.columns))
+        self._describe("appointment", used, how, read, usable, "before the call's day")
+        return visit.where(visit > time)
+
+    def _priority(self, column: int, usable: np.ndarray) -> np.ndarray:
+        stated = priorities.stated_weights(self.reading.priorities)
+        found = priorities.read_priorities(self.table[column].where(usable, ""), stated)
+        self.understood["priority"] = f"{self.table.listed([column])}: {found.how}"
+        self.warnings += found.warnings
+        return found.weights
+
+    def _skill(self, column: int, usable: np.ndarray) -> np.ndarray:
+        cells = self.table[column].where(usable & ~is_blank(self.table[column]), "")
+        skills = cells.map({cell: tidy(cell) for cell in cells.unique()}).to_numpy(object)
+        self.understood["skill"] = (
+            f"{self.table.listed([column])}, in {(skills != '').sum():,} calls"
+        )
+        return skills
+
     def _describe(
         self, kind: str, used: list[int], how: str, read: np.ndarray, usable: np.ndarray, odd: str
     ) -> None:
@@ -379,6 +459,6 @@ class _Reader:
             self.understood[kind] += f"; none in {len(lacking):,} calls"
         if len(bad := lacking[~is_blank(table[used[0]].iloc[lacking])]):
             self.warnings.append(
-                f"{len(bad):,} {kind} times are unreadable or {odd}, and give way to the default; "
+                f"{len(bad):,} {kind} times are unreadable or {odd}, and are ignored; "
                 f"the first is {table[used[0]].iloc[bad[0]]!r:.40} in row {table.rows[bad[0]]}."
             )

@@ -10,14 +10,16 @@ from ttp.logs.numbers import check_unit
 from ttp.problem.errors import InputError
 from ttp.problem.instance import MOST_TECHNICIANS
 
+USUAL_HOURS = "07:00-19:00"
+
 
 @dataclass(frozen=True)
 class Setup:
     """Each field is a flag of ``ttp compare``; docs/own-data.md describes them."""
 
-    technicians: int
+    technicians: int | str | os.PathLike[str]  # how many, or a roster
     days: int | None = None
-    hours: str = "07:00-19:00"
+    hours: str | None = None
     weekdays: str | None = None
     zones: int | str | os.PathLike[str] = 30
     zone_name: str | None = None
@@ -28,9 +30,12 @@ class Setup:
     promise_hours: float = 8.0
     seed: int = 0
     travel_unit: str | None = None
+    roads: str | os.PathLike[str] | None = None
+    carry_over: bool = False
 
     def __post_init__(self) -> None:
-        self._check("technicians", Integral, 1, MOST_TECHNICIANS)
+        if not isinstance(self.technicians, str | os.PathLike):
+            self._check("technicians", Integral, 1, MOST_TECHNICIANS)
         self._check("speed", Real, 1, 300)
         self._check("detour", Real, 1, 10)
         self._check("service_minutes", Real, 0, 1440)
@@ -45,7 +50,7 @@ class Setup:
         check_unit(self.travel_unit, "--travel-unit")
         if self.travel_unit and self.travel is None:
             raise InputError("--travel-unit: is the unit of a matrix; add --travel FILE")
-        working_hours(self.hours, self.weekdays or "mon")
+        working_hours(USUAL_HOURS if self.hours is None else self.hours, self.weekdays or "mon")
 
     def _check(self, name: str, kind: type, least: float, most: float) -> None:
         value = getattr(self, name)

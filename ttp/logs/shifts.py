@@ -1,4 +1,4 @@
-"""From a call log to one instance a day, with a note of everything assumed on the way.
+"""From a call log to an instance for each day, or one for all, with a note of all that is assumed.
 
 The last days are evaluated. Whatever a policy may lean on (zones, demand, idle points, the
 forecast) is worked out from the days before them.
@@ -15,20 +15,21 @@ import pandas as pd
 
 from ttp.demand import cutting
 from ttp.demand.idle_points import choose_idle_points
-from ttp.logs.edges import ends_early, starts_late
+from ttp.logs.files import read_roads
+from ttp.logs.fleet import Fleet
 from ttp.logs.hours import Hours, working_hours
+from ttp.logs.period import evaluated_shifts, whole_days
 from ttp.logs.reader import CallLog
-from ttp.logs.setup import Setup
+from ttp.logs.setup import USUAL_HOURS, Setup
 from ttp.logs.travel import estimate, read_travel
-from ttp.logs.zones import Zoning, cluster, read_zones
+from ttp.logs.zones import ELSEWHERE_KM, Zoning, cluster, read_zones
 from ttp.problem.errors import InputError
-from ttp.problem.instance import MOST_CALLS, Instance, Span, Zone
+from ttp.problem.instance import MOST_CALLS, Call, Instance, Span, Zone
 
-_USUAL_DAYS = 10
 _FORECAST_DAYS = 28
 _HOPELESS_LOAD = 3
 _SLOW_CALLS = 150
-_ELSEWHERE_KM = 100
+_POINTS_EACH = 1.5  # idle points for each technician
 # In a disc, two points lie this many times further apart than a point and the centre.
 _ACROSS_ZONE = 1.36
 
@@ -39,17 +40,20 @@ class Shifts:
 
     log: CallLog
     setup: Setup
-    instances: dict[str, Instance]  # by date
+    instances: dict[str, Instance]  # by date; with ``carry_over``, one under its first date
     days: pd.DataFrame  # every day with calls: day, calls, evaluated
-    calls: pd.DataFrame  # those evaluated: id, day, time, zone
+    calls: pd.DataFrame  # those evaluated: id, day, time, zone, and the rules that the log has
     outlines: Any
     assumptions: dict[str, str]
     warnings: list[str]
+    hours: Hours
+    roads: Any = None
 
     @property
     def inputs(self) -> list[Path]:
         """The user's files."""
-        given = (self.log.path, self.setup.zones, self.setup.travel)
+        setup = self.setup
+        given = (self.log.path, setup.zones, setup.travel, setup.technicians, setup.roads)
         return [Path(path) for path in given if isinstance(path, str | os.PathLike)]
 
 
@@ -57,153 +61,160 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
     """Cut a log into days. A fleet or a day that no run could cope with is refused here."""
     notes: dict[str, str] = {}
     warnings: list[str] = []
+    fleet = Fleet(setup)
+    roads = None if setup.roads is None else read_roads(setup.roads)
     calls = log.calls.copy()
-    weekdays = calls["time"].dt.day_of_week.unique()
-    weekend = [day for day, number in (("sat", 5), ("sun", 6)) if number in weekdays]
-    hours = working_hours(setup.hours, setup.weekdays or ",".join(["mon-fri", *weekend]))
+    hours = _hours(calls, setup, fleet)
     calls["shift"], calls["minute"] = hours.locate(calls["time"])
-    evaluated = _evaluated(log, calls, hours, setup.days, notes, warnings)
-    is_past, is_now = calls["shift"] < evaluated[0], calls["shift"].isin(evaluated)
-    notes["working hours"] = (
-        f"One shift a day, {hours}. Other calls wait for the next one, and their waiting counts "
-        f"from its opening: {(calls['minute'][is_now] == 0).sum():,} of those evaluated."
-    )
-    now = _on_the_clock(calls[is_now], hours, setup, notes)
-    _check_size(log, now, hours, setup, 0.0)
+    evaluated = evaluated_shifts(log, calls, hours, setup, notes, warnings)
+    is_past = calls["shift"] < evaluated[0]
+    now = _on_the_clock(_to_serve(log, calls, evaluated, hours, setup, notes), hours, setup, notes)
+    _check_size(log, now, hours, fleet, 0.0)
 
     zoning = _zoning(calls[is_past], setup, notes)
-    past, here = zoning.assign(calls[is_past]), zoning.assign(now)
+    past = zoning.assign(calls[is_past])
+    here = zoning.assign(now)
     _check_zones(here, setup, notes, warnings)
     travel = _travel(zoning, calls[is_past].assign(km=past["km"]), setup, notes, warnings)
-    warnings += _check_size(log, now, hours, setup, travel.min(axis=0)[here["zone"]])
+    warnings += _check_size(log, now, hours, fleet, travel.min(axis=0)[here["zone"]])
 
     names = np.array(zoning.names, dtype=object)
+    now["zone"] = names[here["zone"]]
     demand = 100 * np.bincount(past["zone"], minlength=len(names)) / len(past)
     zones = tuple(
         Zone(name=name, lat=float(lat), lon=float(lon), demand=round(float(share), 4))
         for name, lat, lon, share in zip(names, zoning.lat, zoning.lon, demand, strict=True)
     )
-    count = max(setup.technicians, min(math.ceil(1.5 * setup.technicians), past["zone"].nunique()))
+    now["skill"] = fleet.settle(zoning, hours, now, notes, warnings)
+    count = max(fleet.size, min(math.ceil(_POINTS_EACH * fleet.size), past["zone"].nunique()))
     history = pd.DataFrame({"zone": names[past["zone"]], "time": calls["shift"][is_past]})
-    window = cutting.Window(hours.opens, hours.opens, hours.opens + hours.length)
+    forecast = _forecast(whole_days(calls, is_past, hours, warnings), hours)
     shared = {
+        "start": hours.opens,
         "weights": weights or {},
         "zones": zones,
         "travel": travel.tolist(),
         "idle_points": choose_idle_points(history, zones, count, now=evaluated[0]),
-        "forecast": _forecast(_whole_days(calls, is_past, hours, warnings), window),
     }
-    now["zone"], instances = names[here["zone"]], {}
-    for shift, day in now.groupby("shift"):
-        rng = np.random.default_rng([setup.seed, shift])
-        fleet = cutting.technicians(zones, setup.technicians, rng)
-        instances[hours.date(shift)] = cutting.cut(day, window, technicians=fleet, **shared)
-    notes |= _model_notes(next(iter(instances.values())), setup)
+    instances = {}
+    for first, served in now.groupby("origin"):
+        keys = {"technicians": fleet.on(first, zones), "calls": _listed(served)}
+        keys["forecast"] = list(forecast)
+        if setup.carry_over:
+            keys |= _days_on_end(forecast, hours, evaluated[-1] - first + 1)
+        instances[hours.date(first)] = Instance.from_dict(shared | keys)
+    notes |= _model_notes(next(iter(instances.values())), forecast)
 
     per_shift = calls["shift"].value_counts().sort_index()
-    dates = per_shift.index.to_series().map(hours.date)
-    days = pd.DataFrame({"day": dates, "calls": per_shift, "evaluated": dates.isin(instances)})
-    listed = now[["id"]].assign(day=now["shift"].map(dates), time=calls["time"], zone=now["zone"])
-    days, listed = days.reset_index(drop=True), listed.reset_index(drop=True)
-    return Shifts(log, setup, instances, days, listed, zoning.outlines, notes, warnings)
+    days = pd.DataFrame({"day": per_shift.index.map(hours.date), "calls": per_shift.to_numpy()})
+    days["evaluated"] = per_shift.index.isin(evaluated)
+    rules = [column for column in ("priority", "appointment", "skill") if column in log.calls]
+    listed = now[["id"]].assign(day=now["shift"].map(hours.date), time=calls["time"])
+    listed = listed.join(now[["zone", *rules]]).reset_index(drop=True)
+    outlines = zoning.outlines
+    return Shifts(log, setup, instances, days, listed, outlines, notes, warnings, hours, roads)
 
 
-def _evaluated(
+def _hours(calls: pd.DataFrame, setup: Setup, fleet: Fleet) -> Hours:
+    weekdays = calls["time"].dt.day_of_week.unique()
+    weekend = [day for day, number in (("sat", 5), ("sun", 6)) if number in weekdays]
+    clock = setup.hours or fleet.working_day or USUAL_HOURS
+    return working_hours(clock, setup.weekdays or ",".join(["mon-fri", *weekend]))
+
+
+def _to_serve(
     log: CallLog,
     calls: pd.DataFrame,
+    evaluated: np.ndarray,
     hours: Hours,
-    wanted: int | None,
+    setup: Setup,
     notes: dict[str, str],
-    warnings: list[str],
-) -> np.ndarray:
-    """The last shifts with calls. At least one is always left before them."""
-    shifts = np.unique(calls["shift"])
-    if len(shifts) < 2:
-        raise InputError(
-            f"{log.path}: all its calls fall in one shift, {hours.date(shifts[0])}; it needs two "
-            "days or more, as idle points and forecasts come from days before those evaluated"
-        )
-    # The last evening's calls alone would make a poor day.
-    if len(shifts) > 2 and hours.date(shifts[-1]) > f"{calls['time'].iloc[-1]:%Y-%m-%d}":
-        shifts = shifts[:-1]
-    elif missed := ends_early(calls, hours):
-        outcome = "It is not evaluated." if len(shifts) > 2 else "Only that day can be evaluated."
-        warnings.append(
-            f"The last day, {hours.date(shifts[-1])}, is cut short: the log ends at "
-            f"{calls['time'].iloc[-1]:%H:%M}, and other days have {missed:.0f} calls later than "
-            f"that. {outcome}"
-        )
-        shifts = shifts[: max(2, len(shifts) - 1)]
-    count = min(wanted or min(_USUAL_DAYS, len(shifts) // 2), len(shifts) - 1)
-    if wanted and count < wanted:
-        warnings.append(
-            f"Only {count} of the {wanted} days asked for are evaluated: the log has "
-            f"{len(shifts)}, and the first is needed as history."
-        )
-    chosen = shifts[-count:]
-    notes["days evaluated"] = f"{_period(calls, hours, chosen)}: the last of the log."
-    if later := (calls["shift"] > chosen[-1]).sum():
-        notes["days evaluated"] += f" Calls of later shifts, which are not whole: {later:,}."
-    notes["history"] = (
-        f"{_period(calls, hours, shifts[:-count])}. Zones, demand, idle points and the forecast "
-        "use no later call."
-    )
-    return chosen
-
-
-def _whole_days(
-    calls: pd.DataFrame, is_past: pd.Series, hours: Hours, warnings: list[str]
 ) -> pd.DataFrame:
-    """The history, without a first day that is cut short: it would lower the forecast."""
-    past = calls[is_past]
-    first = past["shift"].iloc[0]
-    has_others = past["shift"].iloc[-1] > first
-    if missed := starts_late(past if has_others else calls, hours):
-        outcome = "The forecast leaves it out." if has_others else "The forecast will be too low."
-        warnings.append(
-            f"The first day, {hours.date(first)}, is cut short: the log starts at "
-            f"{past['time'].iloc[0]:%H:%M}, and other days have {missed:.0f} calls by then. "
-            + outcome
+    """The calls whose visit falls in the evaluated days.
+
+    ``shift`` becomes that of the visit. ``origin`` is the shift in which a call's instance starts.
+    """
+    wanted = calls.get("appointment", calls["time"]).fillna(calls["time"])
+    shift, _ = hours.locate(wanted)
+    is_now = (evaluated[0] <= shift) & (shift <= evaluated[-1])
+    if not is_now.any():
+        raise InputError(
+            f"{log.path}: every call of the evaluated days has an appointment after them; "
+            "raise --days, or pass --appointment none"
         )
-    return past[past["shift"] > first] if missed and has_others else past
-
-
-def _period(calls: pd.DataFrame, hours: Hours, shifts: np.ndarray) -> str:
-    first, last, count = hours.date(shifts[0]), hours.date(shifts[-1]), calls["shift"].isin(shifts)
-    days = f"{len(shifts):,} days from {first} to {last}" if first != last else first
-    return f"{days}, with {count.sum():,} call{'s' * int(count.sum() != 1)}"
+    now = calls.assign(shift=shift, origin=evaluated[0] if setup.carry_over else shift)[is_now]
+    notes["working hours"] = (
+        f"One shift a day, {hours}. Other calls wait for the next one, and their waiting counts "
+        f"from its opening: {(now['minute'] == 0).sum():,} of those evaluated."
+    )
+    if "appointment" in calls:
+        beyond = (calls["shift"] <= evaluated[-1]) & (shift > evaluated[-1])
+        notes["appointments"] = (
+            f"{now['appointment'].notna().sum():,} of the evaluated calls have one, and belong to "
+            f"its day. {beyond.sum():,} more are for later days, and are left out."
+        )
+    return now
 
 
 def _on_the_clock(
     calls: pd.DataFrame, hours: Hours, setup: Setup, notes: dict[str, str]
 ) -> pd.DataFrame:
-    """The calls with their times in minutes of their own shift, and the defaults filled in."""
-    time = (hours.opens + calls["minute"]).round(3)
-    shift, minute = hours.locate(calls["due"].fillna(calls["time"]))
-    due = (hours.opens + hours.length * (shift - calls["shift"]) + minute).round(3)
+    """The calls with their times in minutes of their instance, and the defaults filled in.
+
+    Over days on end all share one clock, so a call that is late at closing stays late.
+    """
+
+    def minutes(times: pd.Series) -> pd.Series:
+        shift, minute = hours.locate(times.fillna(calls["time"]))
+        on_clock = hours.opens + hours.length * (shift - calls["origin"]) + minute
+        return on_clock.round(3).where(times.notna())
+
+    time = minutes(calls["time"]).clip(lower=hours.opens)
+    earliest = minutes(calls["appointment"]) if "appointment" in calls else time * np.nan
+    asked = "the call or its appointment" if earliest.notna().any() else "the call"
     defaults = {
         "service": ("service times", f"{setup.service_minutes:g} minutes"),
-        "due": ("promised times", f"{setup.promise_hours:g} working hours after the call"),
+        "due": ("promised times", f"{setup.promise_hours:g} working hours after {asked}"),
     }
     for column, (topic, default) in defaults.items():
-        given, lacking = calls[column].notna().sum(), calls[column].isna().sum()
+        given = calls[column].notna().sum()
+        lacking = calls[column].isna().sum()
         parts = [f"From the log for {given:,} calls."] if given else []
         parts += [f"The default, {default}, for {lacking:,} calls."] if lacking else []
         notes[topic] = " ".join(parts)
     return calls.assign(
         id="row " + calls["row"].astype(str),
         time=time,
+        earliest=earliest,
         service=calls["service"].fillna(setup.service_minutes),
-        due=due.where(calls["due"].notna(), time + 60 * setup.promise_hours),
+        due=minutes(calls["due"]).fillna(earliest.fillna(time) + 60 * setup.promise_hours),
     )
 
 
+def _listed(calls: pd.DataFrame) -> list[dict[str, Any]]:
+    """The calls as an instance lists them, without the keys that are empty."""
+    rows = calls[[key for key in Call.model_fields if key in calls]].to_dict("records")
+    return [{key: value for key, value in row.items() if pd.notna(value)} for row in rows]
+
+
+def _days_on_end(forecast: tuple[Span, ...], hours: Hours, days: int) -> dict[str, Any]:
+    """The keys of an instance that lasts several days: their length, and a forecast for each."""
+    spans = [
+        {"from": span.since + later, "to": span.until + later, "calls": span.calls}
+        for later in range(0, days * hours.length, hours.length)
+        for span in forecast
+    ]
+    return {"day": hours.length, "forecast": spans}
+
+
 def _check_size(
-    log: CallLog, calls: pd.DataFrame, hours: Hours, setup: Setup, trips: np.ndarray | float
+    log: CallLog, calls: pd.DataFrame, hours: Hours, technicians: Fleet, trips: np.ndarray | float
 ) -> list[str]:
     """Refuse what would run for hours and say nothing, and warn of a fleet that is just short."""
-    needed = (calls["service"] + trips).groupby(calls["shift"]).sum() / hours.length
-    sizes, fleet = calls["shift"].value_counts(), setup.technicians
+    work = (calls["service"] + trips).groupby(calls["shift"]).sum()
+    needed = work / technicians.mean_minutes(hours)
+    sizes = calls["shift"].value_counts()
+    fleet = technicians.size
     faults = []
     if needed.mean() > _HOPELESS_LOAD * fleet:
         faults.append(
@@ -230,7 +241,7 @@ def _check_size(
         *slow,
         f"A fleet of {fleet} is too small on {(needed > fleet).sum()} of {len(needed)} days: "
         f"{hours.date(needed.idxmax())} takes at least {math.ceil(needed.max())} technicians. "
-        "Work runs past closing, so expect much lateness and a slower run.",
+        "Work is left at closing, so expect much lateness and a slower run.",
     ]
 
 
@@ -253,7 +264,7 @@ def _check_zones(
     here: pd.DataFrame, setup: Setup, notes: dict[str, str], warnings: list[str]
 ) -> None:
     km = here["km"]
-    if isinstance(setup.zones, str | os.PathLike) and km.min() > _ELSEWHERE_KM:
+    if isinstance(setup.zones, str | os.PathLike) and km.min() > ELSEWHERE_KM:
         raise InputError(
             f"{setup.zones}: no evaluated call is within {km.min():,.0f} km of a zone's centre; "
             "are the zones of another city, or their latitude and longitude swapped?"
@@ -289,7 +300,8 @@ def _travel(
     return np.where(np.isnan(given), travel, given)
 
 
-def _forecast(past: pd.DataFrame, window: cutting.Window) -> tuple[Span, ...]:
+def _forecast(past: pd.DataFrame, hours: Hours) -> tuple[Span, ...]:
+    window = cutting.Window(hours.opens, hours.opens, hours.opens + hours.length)
     shifts = np.unique(past["shift"])[-_FORECAST_DAYS:]
     minutes = past["minute"][past["shift"].isin(shifts) & (past["minute"] > 0)]
     hourly = {}
@@ -299,24 +311,33 @@ def _forecast(past: pd.DataFrame, window: cutting.Window) -> tuple[Span, ...]:
     return cutting.forecast(hourly, window)
 
 
-def _model_notes(instance: Instance, setup: Setup) -> dict[str, str]:
+def _model_notes(instance: Instance, forecast: tuple[Span, ...]) -> dict[str, str]:
     weights = instance.weights
+    closing = "Every call is served on its day, past closing if need be."
+    if instance.day:
+        closing = (
+            "A call that is not reached by closing carries over, and goes on waiting. The first "
+            "day starts with no backlog, and work goes on after the last until none is left."
+        )
+    elif instance.may_defer:
+        closing = (
+            f"A call that fits in nobody's hours is deferred at a cost of {weights.deferral:g}, "
+            "and does not come back the next day. With --carry-over it would."
+        )
+    weighed = any(call.priority != 1 for call in instance.calls)
     return {
-        "technicians": (
-            f"{setup.technicians}, all alike and without breaks. Each day they start in zones "
-            f"drawn by past demand (seed {setup.seed}), and they return to no depot."
-        ),
-        "end of the day": "Every call is served on its day, past closing if need be.",
+        "end of the day": closing,
         "idle points": (
             f"{len(instance.idle_points)}, by the p-median of past calls. Each covers the zones "
             f"within {instance.coverage_radius:g} minutes."
         ),
         "forecast": (
             f"The mean calls in each hour over the history's last days ({_FORECAST_DAYS} at "
-            f"most): {sum(span.calls for span in instance.forecast):.1f} during a shift."
+            f"most): {sum(span.calls for span in forecast):.1f} during a shift."
         ),
         "cost": (
             f"Minutes of lateness + {weights.waiting:g} × waiting + {weights.travel:g} × travel. "
-            f"Policies that value coverage weigh it by {weights.coverage:g}."
+            + "A call's priority multiplies its lateness and waiting. " * weighed
+            + f"Policies that value coverage weigh it by {weights.coverage:g}."
         ),
     }

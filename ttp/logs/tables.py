@@ -96,8 +96,19 @@ class Table:
 
 def words(title: str) -> list[str]:
     """``FechaCreación_2`` as ``fecha``, ``creacion``, ``2``."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", title) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _without_accents(title))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def plain(label: str) -> str:
+    """``São-João 07`` as ``sao joao 7``: a name, however it was typed."""
+    bare = _without_accents(tidy(label).removesuffix(".0").casefold())
+    spaced = re.sub(r"[-\s_.'’]+", " ", bare).strip()
+    return re.sub(r"\b0+(?=\d)", "", spaced)
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def tidy(cell: str) -> str:

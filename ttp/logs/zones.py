@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +18,7 @@ from ttp.demand.projection import project
 from ttp.logs import places
 from ttp.logs.files import read_layer, read_table
 from ttp.logs.sources import blaming, unpack
-from ttp.logs.tables import tidy, words
+from ttp.logs.tables import plain, tidy, words
 from ttp.problem.errors import InputError, unknown
 
 _TABLES = {"", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".jsonl"}
@@ -36,6 +35,7 @@ _NAME_WORDS = (
 )
 _LAYER_KEY = re.compile(rb'"(features|geometry|arcs)"\s*:')
 _CLUSTERED_CALLS = 50_000
+ELSEWHERE_KM = 100  # from a zone's centre; what lies further is in another city
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,8 @@ class Zoning:
         Case, accents and hyphens count only where they tell two zones apart.
         """
         codes, texts = pd.factorize(labels.to_numpy())
-        plain = [_plain(text) for text in texts]
-        tries = [[places.get(text, -1) for text in plain] for places in self._lookups]
+        bare = [plain(text) for text in texts]
+        tries = [[lookup.get(text, -1) for text in bare] for lookup in self._lookups]
         exact = pd.Index(self.names).get_indexer([tidy(text) for text in texts])
         tries[0] = np.where(exact >= 0, exact, tries[0]).tolist()
         return np.array(max(tries, key=lambda found: len(set(found) - {-1})), dtype=int)[codes]
@@ -63,7 +63,7 @@ class Zoning:
     @cached_property
     def _lookups(self) -> list[dict[str, int]]:
         """For the names, and each other column that tells the zones apart: plain text -> zone."""
-        names, *others = (pd.Series(map(_plain, column)) for column in (self.names, *self.keys))
+        names, *others = (pd.Series(map(plain, column)) for column in (self.names, *self.keys))
         columns = [names.drop_duplicates(keep=False), *(c for c in others if c.is_unique)]
         return [{text: zone for zone, text in column.items() if text} for column in columns]
 
@@ -119,14 +119,6 @@ class Zoning:
         return Zoning(self.names, lat.round(5), lon.round(5), self.keys, self.outlines)
 
 
-def _plain(label: str) -> str:
-    """``São-João 07`` as ``sao joao 7``."""
-    letters = unicodedata.normalize("NFKD", tidy(label).removesuffix(".0").casefold())
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    spaced = re.sub(r"[-\s_.'’]+", " ", bare).strip()
-    return re.sub(r"\b0+(?=\d)", "", spaced)
-
-
 def cluster(calls: pd.DataFrame, count: int, seed: int) -> Zoning:
     """K-means in a local projection. There are fewer zones if the calls have fewer places."""
     if len(calls) > _CLUSTERED_CALLS:
@@ -167,9 +159,7 @@ def _from_table(path: str | os.PathLike[str], name: str | None) -> Zoning:
     table.refuse_faults()
     table.load(range(len(table.header)))
     where = places.find_places(table, flags=False)
-    for fault, rows in places.place_faults(where, radius=1000).items():
-        if rows.any():
-            raise InputError(f"row {table.rows[rows.argmax()]}: {fault}")
+    places.refuse_faults(table, where)
     others = [column for column in range(len(table.header)) if column not in where.columns]
     cells = {table.header[column]: [tidy(cell) for cell in table[column]] for column in others}
     names = _names(cells, name, len(table.rows))
@@ -188,8 +178,6 @@ def _from_layer(path: str | os.PathLike[str], name: str | None) -> Zoning:
     layer = read_layer(path)
     if (missing := (layer.geometry.isna() | layer.is_empty).to_numpy()).any():
         raise InputError(f"feature {missing.argmax() + 1} has no geometry")
-    if not (np.abs(layer.total_bounds) <= [180, 90, 180, 90]).all():
-        raise InputError("is not in degrees and names no projection; save it with its CRS")
     attributes = layer.drop(columns=layer.geometry.name).astype(object).fillna("")
     cells = {str(title): [tidy(str(c)) for c in column] for title, column in attributes.items()}
     names = _names(cells, name, len(layer))
