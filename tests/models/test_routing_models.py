@@ -1,30 +1,89 @@
-"""The Pyomo models against brute force, and against the fast engine."""
+"""The Pyomo models against brute force, with every mix of the rules of a real operation."""
+
+from itertools import pairwise
 
 import pytest
 from pytest import approx
 
 import ttp
-from tests.random_shifts import brute_force, random_shift
-from tests.support import EXPECTED, case, cases, independent_faults
+from tests.models.every_route import every_route
+from tests.random_shifts import MIXES, brute_force, random_shift
+from tests.support import EXPECTED, RULES, case, cases, independent_faults
+from ttp.models.compact import build_compact
+from ttp.models.highs import solve_model
+from ttp.models.master import build_master
+from ttp.models.time_space import build_time_space_compact, build_time_space_master
+from ttp.problem.cost import make_plan
+from ttp.routing.budget import Budget
+from ttp.routing.first_plan import cheapest_insertion
+
+OPTIMA = {name: row["optimum"] for name, row in (EXPECTED | RULES).items() if "optimum" in row}
+DRAWS = list(enumerate([(), (), (), *MIXES], 100))
 
 
-@pytest.mark.parametrize("name", cases("figure", "small-plain", "small-idle", "time-space"))
+def compact_value(instance, routes):
+    """The compact model's objective when it must drive these routes, but may time them freely."""
+    model = (build_time_space_compact if instance.time_space else build_compact)(instance)
+    for block, route in zip(model.route.values(), routes, strict=True):
+        net = block.net
+        calls = {net.nodes[j].what.id: j for j in net.calls}
+        points = {net.nodes[j].what: j for j in net.points}
+        path = [0, *(calls[s.call] if s.call else points[s.idle] for s in route.stops)]
+        if path[-1] not in net.points:
+            path.append(net.stop)
+        for arc in pairwise(path):
+            block.drive[arc].setlb(1)
+    return solve_model(model).objective
+
+
+def check_both_methods(instance):
+    optimum = brute_force(instance)
+    compact = ttp.solve(instance, method="compact")
+    assert (compact.status, compact.objective) == ("optimal", approx(optimum, abs=1e-4))
+    columns = ttp.solve(instance, engine="pyomo")
+    build = build_time_space_master if instance.time_space else build_master
+    whole_lp = solve_model(build(instance, every_route(instance))).objective
+    assert columns.history[-1].master == approx(whole_lp, abs=1e-4)
+    assert whole_lp - 1e-4 <= columns.lower_bound <= optimum + 1e-4
+    assert independent_faults(instance, compact) == independent_faults(instance, columns) == []
+
+
+@pytest.mark.parametrize("name", cases("figure", "small-plain"))
 def test_compact_model_reaches_the_known_optimum(name):
     plan = ttp.solve(case(name), method="compact")
-    assert (plan.status, plan.objective) == ("optimal", approx(EXPECTED[name]["optimum"]))
+    assert (plan.status, plan.objective) == ("optimal", approx(OPTIMA[name]))
     assert independent_faults(case(name), plan) == []
 
 
-@pytest.mark.parametrize("time_space", [False, True])
-@pytest.mark.parametrize("seed", range(100, 112))
-def test_models_agree_with_brute_force_and_the_fast_engine(seed, time_space):
-    instance = random_shift(seed, 3 if time_space else 4, 2, time_space)
-    optimum = brute_force(instance)
-    compact, columns = ttp.solve(instance, method="compact"), ttp.solve(instance, engine="pyomo")
-    assert (compact.status, compact.objective) == ("optimal", approx(optimum, abs=1e-4))
-    assert columns.lower_bound - 1e-4 <= optimum <= columns.objective + 1e-4
-    assert columns.history[-1].master == approx(ttp.solve(instance).history[-1].master, abs=1e-4)
-    assert independent_faults(instance, compact) == independent_faults(instance, columns) == []
+@pytest.mark.parametrize("name", [name for name in OPTIMA if "time-space" not in name])
+def test_known_optimum_is_found_by_columns_and_valued_alike_by_the_compact_model(name):
+    instance = case(name)
+    plan = ttp.solve(instance, engine="pyomo")
+    assert plan.objective == approx(OPTIMA[name])
+    assert plan.lower_bound <= OPTIMA[name] + 1e-4
+    assert independent_faults(instance, plan) == []
+    assert compact_value(instance, plan.routes) == approx(OPTIMA[name])
+
+
+@pytest.mark.parametrize("name", cases("time-space"))
+def test_compact_model_values_time_space_plans_as_they_are(name):
+    """To search these takes it half a minute. Each plan's value is all that the search rests on."""
+    instance = case(name)
+    assert compact_value(instance, ttp.solve(instance, exact=True).routes) == approx(OPTIMA[name])
+    for seed in range(2):
+        routes = cheapest_insertion(instance, seed, Budget())
+        value = make_plan(instance, routes, static=True).objective
+        assert compact_value(instance, routes) == approx(value)
+
+
+@pytest.mark.parametrize(("seed", "rules"), DRAWS)
+def test_both_methods_agree_with_brute_force(seed, rules):
+    check_both_methods(random_shift(seed, 3, 2, rules=rules))
+
+
+@pytest.mark.parametrize(("seed", "rules"), DRAWS)
+def test_both_methods_agree_with_brute_force_on_time_space(seed, rules):
+    check_both_methods(random_shift(seed, 2, 2, time_space=True, rules=rules))
 
 
 def test_a_cycle_of_no_length_does_not_serve_calls_for_free():

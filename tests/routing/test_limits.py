@@ -20,7 +20,10 @@ from tests.support import CASES, EXPECTED, case, independent_faults
         ({"time_limit": math.nan}, "positive number"),
         ({"seed": -1}, "seed"),
         ({"method": "compact"}, "hopeless on 49 calls"),
-        ({"engine": "pyomo"}, "hopeless on 49 calls"),
+        ({"solver": "cbc"}, "the fast engine uses only 'highs'"),
+        ({"constraint": print}, "the fast engine cannot take one"),
+        ({"engine": "pyomo", "constraint": print, "exact": True}, "leave exact out"),
+        ({"engine": "pyomo", "solver": "cbx"}, "did you mean 'cbc'"),
     ],
 )
 def test_bad_requests(options, message):

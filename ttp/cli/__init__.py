@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ttp.cli import calls, compare, figures, importing, notebooks, simulate, solve, verify
-from ttp.problem.errors import InputError
+from ttp.problem.errors import InputError, SolverError
 
 __all__ = ["main"]
 
@@ -35,6 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"ttp: {error}", file=sys.stderr)
         return 2
+    except SolverError as error:
+        print(f"ttp: {error}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("ttp: interrupted", file=sys.stderr)
         return 130

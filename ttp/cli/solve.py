@@ -7,6 +7,8 @@ from typing import Any
 import ttp
 from ttp.cli.plans import add_files, for_each_file
 
+_OPTIONS = ("method", "engine", "solver", "exact", "seed")
+
 
 def add_to(commands: Any) -> None:
     """Declare the command and its flags."""
@@ -14,6 +16,7 @@ def add_to(commands: Any) -> None:
     add = command.add_argument
     add("--method", default="columns", choices=["columns", "compact"])
     add("--engine", default="fast", choices=["fast", "pyomo"])
+    add("--solver", default="highs", metavar="NAME", help="for the Pyomo models: cbc, glpk, ...")
     add("--exact", action="store_true", help="go on until the optimum is proven")
     add("--time-limit", type=float, metavar="S", help="seconds for each file")
     add_files(command)
@@ -25,8 +28,9 @@ def _run(arguments: argparse.Namespace) -> None:
     starting = [time.perf_counter() - arguments.started]
 
     def plan(instance: "ttp.Instance") -> "ttp.Plan":
-        limit, spent = arguments.time_limit, starting.pop() if starting else 0.0
-        options = {key: getattr(arguments, key) for key in ("method", "engine", "exact", "seed")}
+        limit = arguments.time_limit
+        spent = starting.pop() if starting else 0.0
+        options = {key: getattr(arguments, key) for key in _OPTIONS}
         if limit is not None and limit > 0:
             limit = max(limit - spent, limit / 2)
         return solve(instance, time_limit=limit, **options)

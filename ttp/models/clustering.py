@@ -9,7 +9,8 @@ def clustering_model(
 ) -> pyo.ConcreteModel:
     """Choose k points as centres. ``distance`` is M; point i stands for ``weights[i]`` calls.
 
-    With ``split=False``, (3.3) is as printed. Both forms have the same whole solutions.
+    min Σ_ij M_ij·w_ij, where w_ij = 1 if point i joins centre j. With ``split=False``, (3.3) is
+    as printed. Both forms have the same whole solutions, but the printed one has an LP bound of 0.
     """
     n = len(distance)
     cost = (distance if weights is None else weights[:, None] * distance).tolist()

@@ -5,18 +5,26 @@ import pyomo.environ as pyo
 from ttp.models.fleet import add_fleet
 from ttp.models.network import Network
 from ttp.models.route import add_route
+from ttp.models.rules import add_rules, weigh_deferrals
 from ttp.problem.instance import Instance
 
 
 def build_compact(instance: Instance) -> pyo.ConcreteModel:
-    """A route for each technician, tied together by the calls, the idle points and coverage."""
+    """A route for each technician, tied together by the calls, the idle points and coverage.
+
+    It has a variable for each technician and arc. Its LP can split a technician among many short
+    paths, so its bound is weak, and branching takes long even on ten calls.
+    """
     m = pyo.ConcreteModel("TTP-TW")
     m.route = pyo.Block(range(len(instance.technicians)))
-    for k, technician in enumerate(instance.technicians):
-        add_route(m.route[k], Network(instance, [technician]))
+    routes = list(m.route.values())
+    for route, technician in zip(routes, instance.technicians, strict=True):
+        add_route(route, Network(instance, [technician]))
+        add_rules(route)
 
-    routes, net = list(m.route.values()), m.route[0].net
+    net = routes[0].net  # every technician's network numbers the places alike
     served = {net.nodes[j].what.id: sum(b.visit[j] for b in routes) for j in net.calls}
     parked = {net.nodes[j].what: sum(b.visit[j] for b in routes) for j in net.points}
     add_fleet(m, instance, sum(b.cost for b in routes), served, parked)
+    weigh_deferrals(m, instance)
     return m

@@ -17,25 +17,38 @@ def add_fleet(
     served: Mapping[str, Any],
     parked: Mapping[str, Any],
 ) -> None:
-    """The objective and shared rows, given how often each call is served and each point taken."""
-    index, weights = instance.zone_index, instance.weights
-    covers, demand = coverage.covers(instance), coverage.demand(instance)
+    """The objective and shared rows, given how often each call is served and each point taken.
+
+    The objective is the routes' cost, plus the deferrals, less the reward β·Σ_z d_z·f_z. The
+    thesis serves every call. Here one may be deferred, where a rule can leave no time for it.
+    """
+    index = instance.zone_index
+    weights = instance.weights
+    covers = coverage.covers(instance)  # Cov_jz
+    demand = coverage.demand(instance)  # d_z
     slots = Counter(instance.idle_points)
     m.defer = pyo.Var(list(served), bounds=(0, int(instance.may_defer)))
     m.covered = pyo.Var(range(len(index)), domain=pyo.NonNegativeReals, doc="f_z")
-    m.reward = pyo.Expression(
-        expr=weights.coverage * sum(demand[z] * m.covered[z] for z in m.covered)
-    )
+
+    @m.Expression()
+    def deferred(m: Any) -> Any:
+        return sum(m.defer.values())
+
+    @m.Expression()
+    def reward(m: Any) -> Any:
+        return weights.coverage * sum(demand[z] * m.covered[z] for z in m.covered)
 
     @m.Objective(sense=pyo.minimize)
     def objective(m: Any) -> Any:  # (3.5), (3.14)
-        return cost + weights.deferral * sum(m.defer.values()) - m.reward
+        return cost + weights.deferral * m.deferred - m.reward
 
     @m.Constraint(list(served))
     def serve_once(m: Any, call: str) -> Any:  # (3.6), (3.16)
         return served[call] + m.defer[call] == 1
 
-    @m.Constraint([point for point in slots if not isinstance(parked[point], int)])
+    in_use = [point for point in slots if not isinstance(parked[point], int)]  # else a plain 0
+
+    @m.Constraint(in_use)
     def one_to_a_point(m: Any, point: str) -> Any:  # the thesis implies this in (3.7)
         return parked[point] <= slots[point]
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 
 from ttp.models.fleet import add_fleet
+from ttp.models.rules import weigh_deferrals
 from ttp.problem.cost import route_cost
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
@@ -23,27 +24,45 @@ class Duals(NamedTuple):
 def build_master(
     instance: Instance, routes: Sequence[Route], *, integer: bool = False
 ) -> pyo.ConcreteModel:
-    """Choose one of these routes for each technician. They must include a feasible plan."""
+    """Choose one of these routes for each technician. They must include a feasible plan.
+
+    min Σ_r C_r·θ_r − reward, where each call is on one chosen route: Σ_r H_ir·θ_r = 1.
+    All timing is hidden in C_r, so the LP is small and its bound is tight.
+    """
     m = pyo.ConcreteModel("master")
     domain = pyo.Binary if integer else pyo.NonNegativeReals
     m.use = pyo.Var(range(len(routes)), domain=domain, doc="θ_r")
 
+    driven: dict[str, Any] = {technician.id: 0 for technician in instance.technicians}
     served: dict[str, Any] = {call.id: 0 for call in instance.calls}  # Σ_r H_ir θ_r
     parked: dict[str, Any] = dict.fromkeys(instance.idle_points, 0)
     for r, route in enumerate(routes):
+        driven[route.technician] += m.use[r]
         for stop in route.stops:
-            (served if stop.call else parked)[str(stop.call or stop.idle)] += m.use[r]
+            if stop.call:
+                served[stop.call] += m.use[r]
+            elif stop.idle:
+                parked[stop.idle] += m.use[r]
 
-    @m.Constraint([technician.id for technician in instance.technicians])
+    @m.Constraint(list(driven))
     def one_route(m: Any, k: str) -> Any:  # (3.15), for each technician: they start apart
-        return sum(m.use[r] for r, route in enumerate(routes) if route.technician == k) == 1
+        return driven[k] == 1
 
     cost = sum(route_cost(instance, route) * m.use[r] for r, route in enumerate(routes))
-    add_fleet(m, instance, cost, served, parked)
+    add_fleet(m, instance, cost, served, parked)  # (3.14), (3.16), (3.17)
+    weigh_deferrals(m, instance)
     return m
 
 
 def read_duals(m: pyo.ConcreteModel, duals: Any) -> Duals:
     """Sort a solved LP's duals by the rows that they price."""
-    groups = (m.one_route, m.serve_once, m.one_to_a_point, m.count_coverage)
-    return Duals(*({key: duals[row] for key, row in rows.items()} for rows in groups))
+
+    def prices(rows: pyo.Constraint) -> dict[Any, float]:
+        return {key: duals[row] for key, row in rows.items()}
+
+    return Duals(
+        technician=prices(m.one_route),
+        call=prices(m.serve_once),
+        point=prices(m.one_to_a_point),
+        coverage=prices(m.count_coverage),
+    )

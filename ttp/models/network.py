@@ -1,65 +1,122 @@
 """The sets and parameters of §3.2.2: an instance as a graph, on a clock that starts at 0."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
+from ttp.problem.cost import schedule
 from ttp.problem.instance import Call, Instance, Technician
+from ttp.problem.plan import Route
+from ttp.problem.visit import Stretch
+
+Arc = tuple[int, int]
 
 
 class Node(NamedTuple):
     """A start, a call, an idle point, or the place where an open route simply stops."""
 
-    what: Technician | Call | str | None
+    what: Any  # the Technician, the Call, the idle point's zone name, or None
     zone: int | None
     service: float = 0.0  # s_i; for a start, the time until the technician is ready
-    known: float = 0.0  # l_i
+    opens: float = 0.0  # l_i
     due: float = math.inf  # b_i
-    latest: float = math.inf
+    latest: float = math.inf  # the last arrival that F and D allow
+    priority: float = 0.0
 
 
 class Network:
-    """Nodes are numbered: ``starts`` is I_1, ``calls`` I_2, ``points`` I_0 and ``arcs`` A."""
+    """Where some technicians can go. Nodes are numbered, in the order of these sets.
+
+    ======== ===== ==================================================
+    starts   I_1   one for each technician
+    calls    I_2
+    points   I_0   the idle points
+    stop           one node that ends a route with no further trip
+    places         the calls and the points: all that is driven to
+    arcs     A     ``after[i]`` and ``before[j]`` list them by node
+    horizon  N     no route runs longer, so it serves as the big M
+    ======== ===== ==================================================
+    """
 
     def __init__(self, instance: Instance, technicians: Sequence[Technician]) -> None:
-        self.instance, index, zero = instance, instance.zone_index, instance.start
-        end = math.inf if instance.end is None else instance.end - zero
-        starts = [Node(t, index[t.zone], instance.ready(t) - zero) for t in technicians]
-        calls = [
-            Node(
-                c,
-                index[c.zone],
-                c.service,
-                instance.known(c) - zero,
-                instance.due(c) - zero,
-                instance.latest(c) - zero,
-            )
-            for c in instance.calls
-        ]
-        points = [Node(z, index[z], latest=end) for z in dict.fromkeys(instance.idle_points)]
+        self.instance = instance
+        index = instance.zone_index
+        starts = [Node(t, index[t.zone], instance.ready(t) - instance.start) for t in technicians]
+        calls = [self._place(call, index[call.zone]) for call in instance.calls]
+        points = [self._place(name, index[name]) for name in dict.fromkeys(instance.idle_points)]
+        self._number(starts, calls, points)
+        self._connect(self._every_arc())
+        self.horizon = self._longest_route()
+
+    def travel(self, i: int, j: int) -> float:
+        """t_ij."""
+        here = self.nodes[i].zone
+        there = self.nodes[j].zone
+        return 0.0 if here is None or there is None else self.instance.travel[here][there]
+
+    def departures(self, i: int, j: int) -> tuple[float, float]:
+        """The first and the last moment at which a route can be done at i, and go on to j."""
+        node = self.nodes[i]
+        if i in self.starts:
+            return node.service, node.service
+        first_ready = min(self.nodes[k].service for k in self.starts)
+        return max(node.opens, first_ready) + node.service, self.horizon
+
+    def hours(self, start: int) -> tuple[Stretch, ...]:
+        """The working hours of the technician who starts at this node."""
+        zero = self.instance.start
+        spans = self.instance.hours(self.nodes[start].what)
+        return tuple(Stretch(span.since - zero, span.until - zero) for span in spans)
+
+    def route(self, path: Sequence[int]) -> Route:
+        """The timed route along some nodes, of which the first is a start."""
+        technician, *visits = (self.nodes[i].what for i in path if i != self.stop)
+        return schedule(self.instance, technician, visits)
+
+    def _place(self, target: Call | str, zone: int) -> Node:
+        terms = self.instance.terms(target)
+        zero = self.instance.start
+        return Node(
+            target,
+            zone,
+            service=terms.service,
+            opens=terms.opens - zero,
+            due=terms.due - zero,
+            latest=terms.latest - zero,
+            priority=terms.priority,
+        )
+
+    def _number(self, starts: list[Node], calls: list[Node], points: list[Node]) -> None:
         self.nodes = [*starts, *calls, *points, Node(None, None)]
         self.starts = range(len(starts))
         self.calls = range(self.starts.stop, self.starts.stop + len(calls))
         self.points = range(self.calls.stop, self.calls.stop + len(points))
-        self.places, self.stop = [*self.calls, *self.points], self.points.stop
+        self.places = [*self.calls, *self.points]
+        self.stop = self.points.stop
 
-        self.arcs = [(i, j) for i in (*self.starts, *self.calls) for j in self.places if i != j]
-        if not points:
-            self.arcs += [(i, self.stop) for i in (*self.starts, *self.calls)]
-        elif instance.end is not None:  # a technician with no calls may stay put
-            self.arcs += [(i, self.stop) for i in self.starts]
+    def _connect(self, arcs: Iterable[Arc]) -> None:
+        self.arcs = list(arcs)
         self.before: dict[int, list[int]] = {j: [] for j in range(len(self.nodes))}
         self.after: dict[int, list[int]] = {i: [] for i in range(len(self.nodes))}
         for i, j in self.arcs:
             self.after[i].append(j)
             self.before[j].append(i)
 
-        # N: no route runs longer than this.
-        longest = instance.minutes.max(axis=0)
-        self.horizon = max([node.service for node in starts] + [node.known for node in calls])
-        self.horizon += sum(node.service + longest[node.zone] for node in calls) + longest.max()
+    def _every_arc(self) -> list[Arc]:
+        origins = [*self.starts, *self.calls]
+        trips = [(i, j) for i in origins for j in self.places if i != j]
+        if not self.points:
+            return trips + [(i, self.stop) for i in origins]
+        # A route ends at an idle point (3.7), unless its technician may stay put with no calls.
+        resting = [i for i in self.starts if self.instance.may_rest(self.nodes[i].what)]
+        return trips + [(i, self.stop) for i in resting]
 
-    def travel(self, i: int, j: int) -> float:
-        """t_ij."""
-        here, there = self.nodes[i].zone, self.nodes[j].zone
-        return 0.0 if here is None or there is None else self.instance.travel[here][there]
+    def _longest_route(self) -> float:
+        """Wait for the last thing that opens, then reach every call by the longest trip."""
+        openings = [self.nodes[i].service for i in self.starts]
+        openings += [self.nodes[j].opens for j in self.calls]
+        openings += [span.since for i in self.starts for span in self.hours(i)]
+        longest_trip = self.instance.minutes.max(axis=0)  # to each zone
+        calls = [self.nodes[j] for j in self.calls]
+        work = sum(longest_trip[call.zone] + call.service for call in calls)
+        return float(max(openings) + work + longest_trip.max())

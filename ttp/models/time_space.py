@@ -9,27 +9,31 @@ import pyomo.environ as pyo
 from ttp.models.compact import build_compact
 from ttp.models.master import Duals, build_master
 from ttp.models.pricing import build_pricing
+from ttp.models.rules import JUST_AFTER, forbid_dawdling
 from ttp.problem import coverage
 from ttp.problem.instance import Instance, Technician, TimeSpace
 from ttp.problem.plan import Route
 
 
 def add_presence(b: pyo.Block) -> None:
-    """TS_jp, linearised. Presence is only ever rewarded, so it needs no lower bound."""
+    """TS_jp = 1 only if the technician is at j as block p starts: w_j <= B_p < w_j + s_j.
+
+    At an idle point the stay has no end. Presence is only ever rewarded, so no row forces it to 1.
+    """
     net = b.net
-    node, big = net.nodes, net.horizon
+    node = net.nodes
     moment = coverage.moments(net.instance) - net.instance.start + coverage.SAME_TIME  # B_p
     blocks = range(len(moment))
     b.present = pyo.Var(net.places, blocks, domain=pyo.Binary, doc="TS_jp")
-    b.early = pyo.Var([j for j in net.calls if node[j].known > 0], domain=pyo.Binary)
 
     @b.Constraint(net.places, blocks)
     def arrived_by_then(b: Any, j: int, p: int) -> Any:  # w_j <= B_p
-        return b.arrive[j] <= moment[p] * b.present[j, p] + big * (b.visit[j] - b.present[j, p])
+        absent = b.visit[j] - b.present[j, p]
+        return b.arrive[j] <= moment[p] * b.present[j, p] + net.horizon * absent
 
     @b.Constraint(net.calls, blocks)
     def still_serving(b: Any, j: int, p: int) -> Any:  # B_p < w_j + s_j
-        return b.arrive[j] >= (moment[p] + 1e-5 - node[j].service) * b.present[j, p]
+        return b.arrive[j] >= (moment[p] + JUST_AFTER - node[j].service) * b.present[j, p]
 
     @b.Constraint(net.places, blocks)
     def present_only_if_visited(b: Any, j: int, p: int) -> Any:
@@ -39,20 +43,13 @@ def add_presence(b: pyo.Block) -> None:
     def in_one_place(b: Any, p: int) -> Any:
         return sum(b.present[j, p] for j in net.places) <= 1
 
-    # (6.7) lets a technician dawdle to be somewhere as a block starts. These two rows forbid it:
-    # an arrival is the end of the trip or, for one who is early, the time of the call.
-    @b.Constraint(net.places)
-    def arrive_as_trip_ends(b: Any, j: int) -> Any:
-        return b.arrive[j] <= b.reach[j] + (node[j].known * b.early[j] if j in b.early else 0)
-
-    @b.Constraint(list(b.early))
-    def or_as_call_is_made(b: Any, j: int) -> Any:
-        return b.arrive[j] <= node[j].known + big * (1 - b.early[j])
+    forbid_dawdling(b)  # (6.7) would let a technician wait, to be somewhere as a block starts
 
 
 def covering(b: pyo.Block) -> np.ndarray:
     """Σ_j TS_jp Cov_jz for one route, by zone and block."""
-    net, cover = b.net, coverage.covers(b.net.instance)
+    net = b.net
+    cover = coverage.covers(net.instance)
     total = np.zeros((len(cover), len(coverage.moments(net.instance))), object)
     for (j, p), present in b.present.items():
         for z in np.flatnonzero(cover[net.nodes[j].zone]):
@@ -61,8 +58,13 @@ def covering(b: pyo.Block) -> np.ndarray:
 
 
 def reward_blocks(m: pyo.ConcreteModel, instance: Instance, covers: np.ndarray) -> None:
-    """Put the reward of (6.1) and (6.10) in place of Chapter 3's."""
-    rules, demand = instance.time_space or TimeSpace(), coverage.block_demand(instance)
+    """Put the reward of (6.1) and (6.10) in place of Chapter 3's.
+
+    It is β·Σ_zp d_zp·f_zp, less a price for each technician missing from the minimum.
+    ``covers[z, p]`` counts the technicians who cover zone z as block p starts.
+    """
+    rules = instance.time_space or TimeSpace()
+    demand = coverage.block_demand(instance)  # d_zp
     cells = list(np.ndindex(demand.shape))
     m.del_component("count_coverage")
     m.del_component("covered")
@@ -82,7 +84,7 @@ def reward_blocks(m: pyo.ConcreteModel, instance: Instance, covers: np.ndarray) 
 
 
 def build_time_space_compact(instance: Instance) -> pyo.ConcreteModel:
-    """(6.1)-(6.9)."""
+    """(6.1)-(6.9): the compact model, where each route also says when it is where."""
     m = build_compact(instance)  # (6.2)-(6.7)
     for route in m.route.values():
         add_presence(route)
@@ -93,7 +95,7 @@ def build_time_space_compact(instance: Instance) -> pyo.ConcreteModel:
 def build_time_space_master(
     instance: Instance, routes: Sequence[Route], *, integer: bool = False
 ) -> pyo.ConcreteModel:
-    """(6.10)-(6.14)."""
+    """(6.10)-(6.14): the master. A route's times are known, so what it covers is a constant."""
     m = build_master(instance, routes, integer=integer)  # (6.11), (6.12)
     covers = np.zeros(coverage.block_demand(instance).shape, object)
     for r, route in enumerate(routes):
@@ -106,7 +108,7 @@ def build_time_space_master(
 def build_time_space_pricing(
     instance: Instance, duals: Duals, technicians: Sequence[Technician]
 ) -> pyo.ConcreteModel:
-    """(6.15)-(6.21)."""
+    """(6.15)-(6.21): pricing, where covering zone z in block p earns the dual ψ_zp."""
     m = build_pricing(instance, duals, technicians)  # (6.16)-(6.21)
     add_presence(m)
     covers = covering(m)

@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and the wording that its messages share."""
+"""The errors of bad input and of a failed solver, and the wording that messages share."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""
+
+
+class SolverError(RuntimeError):
+    """A solver failed, so nothing is known about the model that it was given."""
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

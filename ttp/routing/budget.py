@@ -5,12 +5,19 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from ttp.problem.progress import progress
 
 T = TypeVar("T")
 SECONDS_PER_LOOK = 0.1  # how often the main thread looks up while compiled code runs
+
+
+class Screen(Protocol):
+    """Where a solve's progress goes."""
+
+    def show(self, cost: float, bound: float) -> None:
+        """Take note of a plan's objective and a bound. Either may be infinite."""
 
 
 class Budget:
@@ -21,7 +28,7 @@ class Budget:
         self.seconds = math.inf if seconds is None else seconds
         self.whole = whole
         self.cut_short = False
-        self._status: _Status | None = whole._status if whole else None
+        self.screen: Screen | None = whole.screen if whole else None
 
     @property
     def used(self) -> float:
@@ -52,16 +59,16 @@ class Budget:
     def shown(self) -> Iterator[None]:
         """Show the time used, with the best cost and bound reported, to anyone who is watching."""
         with progress(bar_format="Solving for {elapsed}{postfix}") as bar:
-            self._status = None if bar.disable else _Status(bar)
+            self.screen = None if bar.disable else _Status(bar)
             try:
                 yield
             finally:
-                self._status = None
+                self.screen = None
 
     def report(self, cost: float = math.inf, bound: float = -math.inf) -> None:
         """Pass on a plan's objective, or a proven lower bound, to be ``shown``."""
-        if self._status:
-            self._status.show(cost, bound)
+        if self.screen:
+            self.screen.show(cost, bound)
 
     def run(self, work: Callable[[], T], halt: Callable[[], object]) -> T:
         """Run compiled code on a thread, and ``halt`` it when time is up or at Ctrl-C.
@@ -93,7 +100,7 @@ class Budget:
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process gets the clock, but not the screen."""
-        return vars(self) | {"_status": None}
+        return vars(self) | {"screen": None}
 
 
 class _Status:

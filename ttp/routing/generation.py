@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from ttp.problem.plan import Iteration
 from ttp.routing.budget import Budget
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # a reduced cost counts as negative only below -TOLERANCE
 
 
 class Priced(NamedTuple):
@@ -26,9 +26,11 @@ class Restricted(Protocol):
 
     routes: Any
 
-    def add(self, routes: Any) -> None: ...
+    def add(self, routes: Any) -> None:
+        """Append columns."""
 
-    def relax(self, budget: Budget) -> tuple[float, Any] | None: ...
+    def relax(self, budget: Budget) -> tuple[float, Any] | None:
+        """The LP's optimum and its duals, or None if time ran out."""
 
 
 class Relaxation(NamedTuple):
@@ -46,13 +48,21 @@ def generate(
     budget: Budget,
     rounds: float = math.inf,
 ) -> Relaxation:
-    """Add columns of negative reduced cost until there are none, or time or rounds run out."""
-    bound, duals, converged = -math.inf, None, False
+    """Add columns of negative reduced cost until there are none, or time or rounds run out.
+
+    The LP over some columns is never below the LP over all, and pricing's bound is never above
+    it. The two meet when no route has a negative reduced cost: the LP is then solved, although
+    most routes were never written down.
+    """
+    bound = -math.inf
+    duals = None
+    converged = False
     history: list[Iteration] = []
     while budget.left and (solved := master.relax(budget)):
         value, duals = solved
         priced = price(value, duals, budget)
         bound = max(bound, priced.bound)
+        budget.report(bound=bound)
         history.append(
             Iteration(
                 master=value,

@@ -1,102 +1,208 @@
-"""Solving with the Pyomo models: the compact MIP, and the ``pyomo`` engine."""
+"""The ``pyomo`` engine: the master and the pricing problem of column generation."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import permutations
-from typing import Any
+from typing import NamedTuple
+
+import pyomo.environ as pyo
 
 from ttp.models import time_space
-from ttp.models.compact import build_compact
-from ttp.models.highs import solve_model
+from ttp.models.highs import Outcome
 from ttp.models.master import Duals, build_master, read_duals
+from ttp.models.network import Network
+from ttp.models.own_constraint import OwnConstraint, Referee, add_own_constraint
+from ttp.models.positions import build_position_pricing
 from ttp.models.pricing import build_pricing
 from ttp.models.route import read_route
-from ttp.problem.cost import on_time, schedule
-from ttp.problem.instance import Call, Instance, Technician
+from ttp.models.solvers import solve_with
+from ttp.problem.cost import make_plan, on_time
+from ttp.problem.errors import SolverError
+from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
-from ttp.routing.answer import Answer
+from ttp.routing.beam import Beam
 from ttp.routing.budget import Budget
-from ttp.routing.generation import TOLERANCE, Priced, generate
+from ttp.routing.completion import Completion
+from ttp.routing.first_plan import short_routes
+from ttp.routing.generation import TOLERANCE, Priced
 
-MOST_SHORT_ROUTES = 3000
+__all__ = ["PyomoEngine", "short_routes"]
 
-
-def solve_compact(instance: Instance, start: Sequence[Route], budget: Budget) -> Answer:
-    """Hand the whole problem to HiGHS, which needs no starting plan."""
-    build = time_space.build_time_space_compact if instance.time_space else build_compact
-    model = build(instance)
-    outcome = solve_model(model, time_limit=budget.limit)
-    routes = None if outcome.objective is None else [read_route(b) for b in model.route.values()]
-    return Answer(
-        routes, -math.inf if outcome.bound is None else outcome.bound, None, outcome.proven
-    )
+BEAM_WIDTHS = (6, 60)  # the wide beam runs only when the narrow one finds nothing
 
 
-def solve_columns(instance: Instance, start: Sequence[Route], budget: Budget) -> Answer:
-    """Column generation from a feasible plan and the short routes, then the integer master."""
-    engine = PyomoEngine(instance, [*start, *short_routes(instance)])
-    lp = generate(engine, engine.price, budget.share(0.7))
-    model = engine.build_master(instance, engine.routes, integer=True)
-    routes = None
-    if solve_model(model, time_limit=budget.limit).objective is not None:
-        routes = [route for r, route in enumerate(engine.routes) if model.use[r].value > 0.5]
-    return Answer(routes, lp.bound, lp.history, lp.converged)
+class Offer(NamedTuple):
+    """What a pricing MIP gave: its best route, if any, and a bound under every reduced cost."""
 
-
-def short_routes(instance: Instance) -> list[Route]:
-    """The thesis's first columns (§5.4.3): routes of one and two calls, while they are few."""
-    index, routes = instance.zone_index, []
-    for length in (1, 2):
-        if len(instance.technicians) * len(instance.calls) ** length > MOST_SHORT_ROUTES:
-            break
-        for calls in permutations(instance.calls, length):
-            trips = instance.travel[index[calls[-1].zone]]
-            nearest = sorted(instance.idle_points, key=lambda zone: trips[index[zone]])[:1]
-            visits: list[Call | str] = [*calls, *nearest]
-            routes += [schedule(instance, t, visits) for t in instance.technicians]
-    return [route for route in routes if on_time(instance, route)]
+    found: list[tuple[float, Route]]
+    least: float
+    complete: bool
 
 
 class PyomoEngine:
-    """The master and the pricing MIP, each built afresh in every round."""
+    """The columns so far. The master and the pricing MIP are built afresh in every round.
 
-    def __init__(self, instance: Instance, routes: Sequence[Route]) -> None:
-        self.instance, self.routes = instance, list(dict.fromkeys(routes))
-        blocks = instance.time_space is not None
-        self.build_master = time_space.build_time_space_master if blocks else build_master
-        self.build_pricing = time_space.build_time_space_pricing if blocks else build_pricing
+    ``routes`` must include a plan. ``constraint`` is a rule of the user's own for every route,
+    and ``solver`` names the program that solves the models.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        routes: Sequence[Route],
+        *,
+        constraint: OwnConstraint | None = None,
+        solver: str = "highs",
+    ) -> None:
+        self.instance = instance
+        self.routes = list(dict.fromkeys(routes))
+        self.solver = solver
+        self.referee = Referee(instance, constraint, solver)
+        by_block = instance.time_space is not None
+        self.build_master = time_space.build_time_space_master if by_block else build_master
+        self.build_pricing = time_space.build_time_space_pricing if by_block else build_pricing
+        # Technicians with the same skills and hours can share one pricing model.
+        crews = defaultdict(list)
+        for technician in instance.technicians:
+            crews[frozenset(technician.skills), technician.hours].append(technician)
+        self.networks = [Network(instance, crew) for crew in crews.values()]
 
     def add(self, routes: Sequence[Route]) -> None:
         """Append columns."""
         self.routes += routes
 
+    def master(self, routes: Sequence[Route], *, integer: bool = False) -> pyo.ConcreteModel:
+        """The master over these columns.
+
+        A first plan may break the user's constraint. Its routes stay, to keep the master
+        feasible, at a price above that of any plan: the big-M start of the simplex method.
+        """
+        model = self.build_master(self.instance, routes, integer=integer)
+        broken = [r for r, route in enumerate(routes) if not self.referee.allows(route)]
+        if broken:
+            model.objective.expr += self._penalty() * sum(model.use[r] for r in broken)
+        return model
+
+    def objective(self, plan: Sequence[Route]) -> float:
+        """A plan's objective, or infinity if it breaks the user's constraint."""
+        if not all(self.referee.allows(route) for route in plan):
+            return math.inf
+        return make_plan(self.instance, plan, static=True).objective
+
     def relax(self, budget: Budget) -> tuple[float, Duals] | None:
-        """The LP's optimum and duals."""
-        model = self.build_master(self.instance, self.routes)
-        outcome = solve_model(model, time_limit=budget.limit, duals=True)
+        """The LP's optimum and duals, or None if time ran out."""
+        model = self.master(self.routes)
+        outcome = solve_with(self.solver, model, time_limit=budget.limit, duals=True)
+        if outcome.infeasible:
+            raise SolverError("the master is infeasible: its columns must include a plan")
         if not outcome.proven or outcome.objective is None:
             return None
         return outcome.objective, read_duals(model, outcome.duals)
 
     def price(self, value: float, duals: Duals, budget: Budget) -> Priced:
-        """Each technician's best route. Their reduced costs bound what the LP can still gain."""
-        priced = [self._best_route(t, duals, budget) for t in self.instance.technicians]
-        routes = [
-            r for r, cost, _ in priced if r and cost < -10 * TOLERANCE and r not in self.routes
-        ]
-        bound = value + sum(min(0.0, least) for _, _, least in priced)
-        if not routes and bound < value - 1e-3:
-            bound = -math.inf  # time ran out, which is not convergence
-        return Priced(routes, min(0.0, *(cost for _, cost, _ in priced)), bound)
+        """New columns: from a beam search, and when that finds none, from the position MIP."""
+        if self.instance.time_space:
+            return self.price_as_thesis(value, duals, budget)
+        completions = [Completion(net, duals) for net in self.networks]
+        least = [c.least(start) for c in completions for start in c.net.starts]
+        for width in BEAM_WIDTHS:
+            if found := self._new(self.search(completions, budget, width)):
+                return _priced(value, found, least, complete=True)
 
-    def _best_route(
-        self, technician: Technician, duals: Duals, budget: Budget
-    ) -> tuple[Any, float, float]:
+        found = []
+        least = []
+        complete = True
+        for completion in completions:
+            offer = self._price_by_position(completion, duals, budget)
+            found += offer.found
+            least += [max(offer.least, completion.least(k)) for k in completion.net.starts]
+            complete &= offer.complete
+        return _priced(value, self._new(found), least, complete)
+
+    def price_as_thesis(self, value: float, duals: Duals, budget: Budget) -> Priced:
+        """Each technician's best route, from the thesis's MIP. It is slow past a dozen calls."""
+        offers = []
+        for technician in self.instance.technicians:
+            if not budget.left:
+                offers.append(Offer([], -math.inf, complete=False))
+                continue
+            model = self.build_pricing(self.instance, duals, [technician])
+            offers.append(self._solve_pricing(model, budget))
+        found = self._new([column for offer in offers for column in offer.found])
+        least = [offer.least for offer in offers]
+        return _priced(value, found, least, all(offer.complete for offer in offers))
+
+    def search(
+        self,
+        completions: Sequence[Completion],
+        budget: Budget,
+        width: int,
+        below: float = -TOLERANCE,
+        endings: int = 1,
+    ) -> list[tuple[float, Route]]:
+        """What a beam search finds for each technician, with the reduced costs."""
+        found = []
+        for completion in completions:
+            beam = Beam(completion, self.referee)
+            for start in completion.net.starts:
+                if budget.left:
+                    found += beam.search(start, width, below, endings)
+        return found
+
+    def _price_by_position(self, completion: Completion, duals: Duals, budget: Budget) -> Offer:
         if not budget.left:
-            return None, 0.0, -math.inf
-        model = self.build_pricing(self.instance, duals, [technician])
-        outcome = solve_model(model, time_limit=budget.limit)
+            return Offer([], -math.inf, complete=False)
+        windows = completion.windows()
+        if not any(leg.origin in completion.net.starts for leg in windows):
+            return Offer([], -TOLERANCE, complete=True)
+        offer = self._solve_pricing(build_position_pricing(completion.net, duals, windows), budget)
+        # The routes that the windows leave out are no better than -TOLERANCE.
+        return offer._replace(least=min(offer.least, -TOLERANCE))
+
+    def _solve_pricing(self, model: pyo.ConcreteModel, budget: Budget) -> Offer:
+        add_own_constraint(model, self.referee.constraint)
+        outcome: Outcome = solve_with(
+            self.solver, model, time_limit=budget.limit, watch=lambda *_: budget.report()
+        )
+        if outcome.infeasible:
+            return Offer([], math.inf, complete=True)
+        found = [] if outcome.objective is None else [(outcome.objective, read_route(model))]
         least = -math.inf if outcome.bound is None else outcome.bound
-        if outcome.objective is None:
-            return None, 0.0, least
-        return read_route(model), outcome.objective, least
+        return Offer(found, least, outcome.proven)
+
+    def _new(self, found: Sequence[tuple[float, Route]]) -> list[tuple[float, Route]]:
+        """The columns that improve the LP. A solver's rounding can offer one that does not."""
+        known = set(self.routes)
+        return [
+            (cost, route)
+            for cost, route in found
+            if cost < -TOLERANCE and route not in known
+            if on_time(self.instance, route) and self.referee.allows(route)
+        ]
+
+    def _penalty(self) -> float:
+        """More than the objectives of any two plans can differ."""
+        instance = self.instance
+        weights = instance.weights
+        horizon = max(net.horizon for net in self.networks)
+        worst_call = max(horizon, weights.deferral)
+        delay = worst_call * sum(call.priority for call in instance.calls)
+        demand = sum(zone.demand for zone in instance.zones)
+        per_route = weights.travel * horizon + weights.coverage * demand
+        rules = instance.time_space
+        missed = rules.shortfall * rules.minimum * rules.blocks if rules else 0
+        return 1 + delay + per_route * len(instance.technicians) + missed * len(instance.zones)
+
+
+def _priced(
+    value: float, found: Sequence[tuple[float, Route]], least: Sequence[float], complete: bool
+) -> Priced:
+    """A round's result, with the Lagrangian bound.
+
+    Each technician takes one route, so no plan is under LP + Σ_k min(0, least reduced cost of k).
+    """
+    bound = value + math.fsum(min(0.0, cost) for cost in least)
+    if not found and not complete:
+        bound = -math.inf  # time ran out, which must not pass for convergence
+    routes = [route for _, route in found]
+    return Priced(routes, min((cost for cost, _ in found), default=0.0), bound)

@@ -19,7 +19,7 @@ from ttp.problem.plan import Plan
 
 _SOURCES = ("problem/*.py", "routing/**/*.py", "dispatch/**/*.py", "study/trial.py")
 # A study solves with the fast engine alone, so a student may edit the Pyomo side at no cost.
-_UNUSED = re.compile("pyomo|compact")
+_UNUSED = re.compile("pyomo|routing/(beam|completion|first_plan|worker)")
 _LIBRARIES = ("highspy", "numba", "numpy", "scipy")
 
 _Key = TypeVar("_Key")

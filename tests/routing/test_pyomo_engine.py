@@ -1,0 +1,108 @@
+"""Pricing in the Pyomo engine: each of its ways, against the list of all routes."""
+
+import math
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+from pytest import approx
+
+import ttp
+from tests.models.every_route import every_route
+from tests.random_shifts import MIXES, random_shift
+from tests.support import CASES, case, independent_faults
+from ttp.models.pricing import reduced_costs
+from ttp.routing import budget, pyomo_engine
+from ttp.routing.budget import Budget
+from ttp.routing.completion import Completion
+from ttp.routing.first_plan import cheapest_insertion, short_routes
+from ttp.routing.pyomo_engine import PyomoEngine
+from ttp.study.examples import cut_down
+
+
+@pytest.mark.parametrize(("seed", "rules"), list(enumerate([(), (), (), *MIXES], 200)))
+def test_each_pricing_mip_finds_the_best_route_and_the_bound_is_under_it(seed, rules, monkeypatch):
+    instance = random_shift(seed, 4, 2, rules=rules)
+    engine = PyomoEngine(instance, cheapest_insertion(instance, 0, Budget()))
+    value, duals = engine.relax(Budget())
+    routes = every_route(instance)
+    costs = reduced_costs(instance, duals, routes)
+    least = {technician.id: math.inf for technician in instance.technicians}
+    for route, cost in zip(routes, costs, strict=True):
+        least[route.technician] = min(least[route.technician], cost)
+
+    for net in engine.networks:
+        completion = Completion(net, duals)
+        for start in net.starts:
+            assert completion.least(start) <= least[net.nodes[start].what.id] + 1e-6
+    monkeypatch.setattr(pyomo_engine, "BEAM_WIDTHS", ())
+    for price in (engine.price, engine.price_as_thesis):
+        priced = price(value, duals, Budget())
+        assert priced.reduced_cost == approx(min(0, *least.values()), abs=1e-4)
+        assert priced.bound <= value + sum(min(0, cost) for cost in least.values()) + 1e-4
+
+
+def test_the_position_mip_alone_solves_the_lp(monkeypatch):
+    instance = case("small-late")
+    expected = ttp.solve(instance, engine="pyomo").history[-1].master
+    monkeypatch.setattr(pyomo_engine, "BEAM_WIDTHS", ())
+    plan = ttp.solve(instance, engine="pyomo")
+    assert len(plan.history) > 1
+    assert plan.history[-1].lower_bound == approx(expected, abs=1e-4)
+
+
+def test_a_real_shift_gets_the_fast_engines_lp_and_a_plan_within_a_percent():
+    instance = case("static-04")
+    plan = ttp.solve(instance, engine="pyomo")
+    fast = ttp.solve(instance)
+    assert plan.history[-1].lower_bound == approx(fast.history[-1].master, abs=1e-3)
+    assert plan.lower_bound <= fast.objective
+    assert plan.gap < 0.01
+    assert independent_faults(instance, plan) == []
+
+
+def test_the_engine_runs_nothing_of_the_fast_one():
+    code = """
+import sys, ttp
+from ttp.routing.budget import Budget
+from ttp.routing.pyomo_solve import solve_pyomo
+assert solve_pyomo(ttp.Instance.load(sys.argv[1]), False, 0, Budget(), None, "highs").routes
+assert not [name for name in sys.modules if name.startswith(("ttp.routing.fast", "numba"))]
+"""
+    subprocess.run([sys.executable, "-c", code, CASES / "small-idle.json"], check=True)
+
+
+def test_pricing_that_runs_out_of_time_proves_nothing():
+    instance = case("small-plain")
+    plan = cheapest_insertion(instance, 0, Budget())
+    engine = PyomoEngine(instance, [*plan, *short_routes(instance)])
+    value, duals = engine.relax(Budget())
+    for price in (engine.price, engine.price_as_thesis):
+        assert price(value, duals, Budget(0)).bound == -math.inf
+
+
+def test_a_hopeless_size_needs_a_time_limit():
+    with pytest.raises(ttp.InputError, match="with time_space is hopeless on 49 calls"):
+        ttp.solve(case("static-01").replace(time_space={}), engine="pyomo")
+    with pytest.raises(ttp.InputError, match="engine is hopeless on 385 calls"):
+        ttp.solve(case("city"), engine="pyomo")
+
+
+@pytest.mark.parametrize(
+    ("calls", "options"),
+    [
+        (4, {"method": "compact"}),
+        (6, {"engine": "pyomo"}),
+        (13, {"engine": "pyomo", "time_limit": 600}),  # in a process of its own
+    ],
+)
+def test_progress_shows_true_costs_and_bounds(calls, options, monkeypatch):
+    heard = []
+    screen = SimpleNamespace(show=lambda cost, bound: heard.append((cost, bound)))
+    monkeypatch.setattr("ttp.problem.progress._screen", lambda: sys.stderr)
+    monkeypatch.setattr(budget, "_Status", lambda bar: screen)
+    plan = ttp.solve(cut_down(case("static-01"), calls, calls // 2), **options)
+    costs, bounds = zip(*heard, strict=True)
+    assert plan.objective - 1e-4 <= min(costs) < math.inf
+    assert -math.inf < max(bounds) <= plan.objective + 1e-4

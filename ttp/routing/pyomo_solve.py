@@ -1,0 +1,152 @@
+"""Whole solves with the Pyomo models: the compact MIP, and column generation."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from ttp.models import time_space
+from ttp.models.compact import build_compact
+from ttp.models.own_constraint import OwnConstraint, Referee, add_own_constraint
+from ttp.models.pricing import reduced_costs
+from ttp.models.route import read_route
+from ttp.models.solvers import check_solver, solve_with
+from ttp.problem.errors import InputError, SolverError
+from ttp.problem.instance import Instance
+from ttp.problem.plan import Route
+from ttp.routing.answer import Answer
+from ttp.routing.budget import Budget
+from ttp.routing.completion import Completion
+from ttp.routing.first_plan import cheapest_insertion, short_routes
+from ttp.routing.generation import TOLERANCE, generate
+from ttp.routing.pyomo_engine import PyomoEngine
+from ttp.routing.worker import within_limit
+
+LP_SHARE = 0.7  # of a time limit; the rest is for the integer master
+CANDIDATES = 100  # routes that the integer master chooses from, for each technician
+ENDINGS = 4  # idle points with which one order of calls is a candidate
+NODES = 200  # how far the integer master may branch
+SMALL = 12  # up to so many calls and technicians, a model is built in a moment
+
+
+def solve_pyomo(
+    instance: Instance,
+    compact: bool,
+    seed: int,
+    budget: Budget,
+    constraint: OwnConstraint | None,
+    solver: str,
+) -> Answer:
+    """The better of a method's plan and the first plan, of those that obey the constraint."""
+    check_solver(solver)
+    referee = Referee(instance, constraint, solver)
+
+    def if_allowed(answer: Answer) -> Answer:
+        allowed = all(referee.allows(route) for route in answer.routes or ())
+        return answer if allowed else answer._replace(routes=None)
+
+    start = cheapest_insertion(instance, seed, budget, referee.allows)
+    first = if_allowed(Answer(start))
+    budget.report(cost=first.objective(instance))
+
+    method = solve_compact if compact else partial(solve_columns, start=start)
+    work = partial(method, instance, constraint=constraint, solver=solver)
+    small = max(len(instance.calls), len(instance.technicians)) <= SMALL
+    punctual = small and not instance.time_space  # it needs no process to keep to a time limit
+    answer = work(budget) if punctual else within_limit(work, budget)
+
+    answer = if_allowed(answer).best_with(first, instance)
+    if answer.routes is not None:
+        return answer
+    if answer.bound == math.inf:
+        raise InputError("constraint: no plan obeys it")
+    advice = "method='compact' can tell whether one exists" if answer.finished else "time ran out"
+    raise InputError(f"constraint: found no plan that obeys it; {advice}")
+
+
+def solve_compact(
+    instance: Instance,
+    budget: Budget,
+    *,
+    constraint: OwnConstraint | None = None,
+    solver: str = "highs",
+) -> Answer:
+    """Hand the whole problem to the solver."""
+    build = time_space.build_time_space_compact if instance.time_space else build_compact
+    model = build(instance)
+    for route in model.route.values():
+        add_own_constraint(route, constraint)
+    outcome = solve_with(solver, model, time_limit=budget.limit, watch=budget.report)
+    if outcome.infeasible:
+        if constraint is None:
+            raise SolverError(f"{solver} calls the compact model infeasible, but it has a plan")
+        return Answer(bound=math.inf, finished=True)
+    routes = None if outcome.objective is None else [read_route(b) for b in model.route.values()]
+    bound = -math.inf if outcome.bound is None else outcome.bound
+    return Answer(routes, bound, finished=outcome.proven)
+
+
+def solve_columns(
+    instance: Instance,
+    budget: Budget,
+    *,
+    start: Sequence[Route],
+    constraint: OwnConstraint | None = None,
+    solver: str = "highs",
+) -> Answer:
+    """Column generation from a plan and the short routes, and then the integer master.
+
+    A plan's objective is at least the LP's plus the reduced costs of its routes. So a plan that
+    beats the best so far has only routes whose reduced cost is under the gap. The LP never needed
+    most of those, and a last beam search collects them.
+    """
+    engine = PyomoEngine(instance, start, constraint=constraint, solver=solver)
+    short = [route for route in short_routes(instance) if route not in start]
+    engine.add([route for route in short if engine.referee.allows(route)])
+    lp = generate(engine, engine.price, budget.share(LP_SHARE))
+    answer = Answer(None, lp.bound, lp.history)
+    if lp.duals is None:
+        return answer
+
+    if instance.time_space:  # neither the beam nor ``reduced_costs`` knows Chapter 6's reward
+        plan = _choose(engine, start, engine.routes, budget)
+    else:
+        costs = reduced_costs(instance, lp.duals, engine.routes)
+        known = list(zip(costs, engine.routes, strict=True))
+        plan = _choose(engine, start, _cheapest(known, instance), budget)
+        gap = engine.objective(plan) - lp.history[-1].master
+        if gap > TOLERANCE and budget.left:
+            completions = [Completion(net, lp.duals) for net in engine.networks]
+            near = engine.search(completions, budget, CANDIDATES, gap, ENDINGS)
+            near += [(cost, route) for cost, route in known if cost < gap]
+            plan = _choose(engine, plan, _cheapest(near, instance), budget)
+    return answer._replace(routes=plan, finished=lp.converged and not budget.cut_short)
+
+
+def _cheapest(columns: Sequence[tuple[float, Route]], instance: Instance) -> list[Route]:
+    """The routes of least reduced cost, as many as the integer master can handle."""
+    ranked = dict.fromkeys(route for _, route in sorted(columns, key=lambda column: column[0]))
+    return list(ranked)[: CANDIDATES * len(instance.technicians)]
+
+
+def _choose(
+    engine: PyomoEngine, plan: Sequence[Route], others: Sequence[Route], budget: Budget
+) -> Sequence[Route]:
+    """A plan at least as good as this one, by the integer master over its routes and others.
+
+    The bound of that MIP holds only for these columns, so it is not passed on.
+    """
+    if not budget.left:
+        return plan
+    routes = list(dict.fromkeys([*plan, *others]))
+    model = engine.master(routes, integer=True)
+    outcome = solve_with(
+        engine.solver, model, time_limit=budget.limit, nodes=NODES, watch=lambda *_: budget.report()
+    )
+    if outcome.infeasible:
+        raise SolverError(f"{engine.solver} calls the integer master infeasible, but it has a plan")
+    if outcome.objective is None:
+        return plan
+    chosen = [route for r, route in enumerate(routes) if model.use[r].value > 0.5]
+    best = min(chosen, plan, key=engine.objective)
+    budget.report(cost=engine.objective(best))
+    return best
