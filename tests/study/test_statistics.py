@@ -66,10 +66,11 @@ def test_a_missing_interval_is_put_in_words():
     [
         (-3, -1, "below", "holds"),
         (-3, -1, "above", "fails"),
-        (-3, 1, "below", "unclear"),
+        (-3, 1, "below", "cannot tell"),
         (-3, 1, "at", "not refuted"),
         (1, 3, "at", "fails"),
-        (0, 0, "above", "fails"),
+        (0, 0, "above", "no difference seen"),
+        (1e-15, 2e-15, "above", "no difference seen"),
         (math.nan, math.nan, "below", "too few instances"),
     ],
 )

@@ -1,5 +1,6 @@
 """The thesis's claims, each as a measurement with a 95% interval and a verdict."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Literal, NamedTuple
@@ -7,14 +8,38 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ttp.problem.instance import Instance, Weights
+from ttp.problem.plan import Plan
 from ttp.routing.solver import solve
 from ttp.study.examples import figure_5_1, rounds_to_converge
 from ttp.study.runner import Study
-from ttp.study.statistics import Interval, mean_interval, percent_change, slope
+from ttp.study.size import NODES_PER_STEP, nodes, trend
+from ttp.study.statistics import (
+    NOISE,
+    Interval,
+    mean_interval,
+    percent_change,
+    percent_of,
+    tally,
+    wilson,
+)
 from ttp.study.trial import STATIC
 
-GREEDY, DCG, SC, WLT = "ttp-greedy", "ttp-dcg", "scttp-dcg", "scttp-dcg-wlt"
+GREEDY = "ttp-greedy"
+INSERTION = "insertion"
+DCG = "ttp-dcg"
+SC = "scttp-dcg"
+WLT = "scttp-dcg-wlt"
+
+# The thesis's own numbers.
 THESIS_BETA = 0.25
+REWARD_PERCENT = 10
+WINNING_NODES = (60, 70)
+# Our readings of its words.
+MOST_PERCENT = 50
+ALMOST_ALL_PERCENT = 80
+ABOUT_AS_WELL_PERCENT = 2
+NIL_MINUTES = 0.5  # less would be printed as Table 5.1's 0
 
 
 class Claim(NamedTuple):
@@ -30,17 +55,20 @@ class Claim(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """``holds``, ``fails``, or ``unclear`` where the interval allows both."""
+        """``holds``, ``fails``, or why the run says neither."""
         if not self.applies:
             return "not tested by these weights"
-        low, high = self.found.low - self.threshold, self.found.high - self.threshold
-        if np.isnan(low):
+        if math.isnan(self.found.low):
             return "too few instances"
+        below = self.found.high < self.threshold - NOISE
+        above = self.found.low > self.threshold + NOISE
         if self.side == "at":  # data can refute an equality, but not prove one
-            return "fails" if low > 1e-9 or high < -1e-9 else "not refuted"
-        if low <= 0 <= high and low != high:
-            return "unclear"
-        return "holds" if (high < 0 if self.side == "below" else low > 0) else "fails"
+            return "fails" if below or above else "not refuted"
+        if below or above:
+            return "holds" if below == (self.side == "below") else "fails"
+        if self.found.high - self.found.low < NOISE:  # no shift moved, though another might
+            return "no difference seen"
+        return "cannot tell"
 
 
 def table(claims: list[Claim]) -> pd.DataFrame:
@@ -55,49 +83,42 @@ def table(claims: list[Claim]) -> pd.DataFrame:
 
 def imbalance(study: Study) -> np.ndarray:
     """For each static plan, the standard deviation of the calls on a route."""
-    plans = (study.plans[name, STATIC] for name in study.instances)
-    return np.array([np.std([sum(bool(s.call) for s in r.stops) for r in p.routes]) for p in plans])
+    spreads = []
+    for plan in study.plans_of(STATIC):
+        calls = [sum(bool(stop.call) for stop in route.stops) for route in plan.routes]
+        spreads.append(np.std(sorted(calls)))  # sorted, so that equal spreads round alike
+    return np.array(spreads)
+
+
+def without_points(instances: dict[str, Instance], dearer: float = 1) -> dict[str, Instance]:
+    """The shifts with no idle points, and with travel so many times dearer."""
+    return {
+        name: shift.replace(idle_points=(), weights={"travel": dearer * shift.weights.travel})
+        for name, shift in instances.items()
+    }
 
 
 def static_claims(plain: Study, dearer: Study, covering: Study) -> Iterator[Claim]:
     """From first plans: without idle points, the same with a higher φ/α, and with them."""
-    usual, other = (next(iter(study.instances.values())).weights for study in (plain, dearer))
-    higher = other.travel * usual.waiting > usual.travel * other.waiting
-    reweighted = f"with α = {other.waiting:g} and φ = {other.travel:g} (%)"
-    used = [sum(bool(r.stops) for r in solve(figure_5_1(phi)).routes) for phi in (1, 0.5)]
-    more = float(used[1] - used[0])
+    extra = float(_routes_used(phi=0.5) - _routes_used(phi=1))
     yield Claim(
         "5.3.1",
         "In Figure 5.1, halving φ spreads the calls over more routes",
         "extra routes used (exact)",
-        Interval(more, more, more),
+        Interval(extra, extra, extra),
         "above",
     )
-    yield Claim(
-        "5.3.1",
-        "A higher φ/α makes routes less even",
-        f"change in the spread of calls per route, {reweighted}",
-        percent_change(imbalance(dearer), imbalance(plain)),
-        "above",
-        applies=higher,
-    )
-    yield Claim(
-        "5.3.1",
-        "A higher φ/α makes routes more compact",
-        f"change in travel, {reweighted}",
-        percent_change(dearer.values(STATIC, "travel"), plain.values(STATIC, "travel")),
-        "below",
-        applies=higher,
-    )
+    yield from weight_claims(plain, dearer)
     cost = covering.values(STATIC)
+    reward = cost - covering.values(STATIC, "objective")
     yield Claim(
         "5.3.1",
         "With β = 0.25 the reward stays under a tenth of the cost",
         "reward over cost in the first plan (%)",
-        percent_change(2 * cost - covering.values(STATIC, "objective"), cost),
+        percent_of(reward, cost),
         "below",
-        10,
-        applies=usual.coverage == THESIS_BETA,
+        REWARD_PERCENT,
+        applies=_weights(plain).coverage == THESIS_BETA,
     )
     yield Claim(
         "5.4.3",
@@ -106,75 +127,100 @@ def static_claims(plain: Study, dearer: Study, covering: Study) -> Iterator[Clai
         percent_change(cost, plain.values(STATIC)),
         "above",
     )
-    ends = [
-        [a.zone == b.zone for r in plan.routes for a, b in pairwise(r.stops) if b.idle]
-        for plan in covering.plans.values()
-    ]
+    endings = map(_ends_in_last_zone, covering.plans_of(STATIC))
     yield Claim(
         "5.4.3",
         "Most idle points are in the zone of the route's last call",
         "share of such routes in the first plan (%)",
-        mean_interval([100 * np.mean(same) for same in ends if same]),
+        mean_interval([100 * np.mean(routes) for routes in endings if routes]),
         "above",
-        50,
+        MOST_PERCENT,
     )
-    rounds = np.array([rounds_to_converge(instance) for instance in plain.instances.values()])
+    unseeded, seeded = np.transpose([rounds_to_converge(i) for i in plain.instances.values()])
     yield Claim(
         "5.4.3",
         "Starting from the routes of one and two calls speeds the solve",
         "change in rounds of pricing, on each shift's first 10 calls (%)",
-        percent_change(rounds[:, 1], rounds[:, 0]),
+        percent_change(seeded, unseeded),
         "below",
     )
 
 
-def dynamic_claims(study: Study, against_solving: Study) -> Iterator[Claim]:
-    """From the four thesis policies, and from ``ttp-dcg`` beside ``reoptimise``."""
-    nodes = study.frame.drop_duplicates("instance")["nodes"].to_numpy()
-    cost = {policy: study.values(policy) for policy in (GREEDY, DCG, SC, WLT)}
-    band = (nodes >= 60) & (nodes <= 70)
+def weight_claims(plain: Study, dearer: Study) -> Iterator[Claim]:
+    """From the same first plans under two values of φ/α."""
+    usual = _weights(plain)
+    other = _weights(dearer)
+    higher = other.travel * usual.waiting > usual.travel * other.waiting
+    weights = f"α = {other.waiting:g}, φ = {other.travel:g}"
+    changed = int((imbalance(dearer) != imbalance(plain)).sum())
+    yield Claim(
+        "5.3.1",
+        f"A higher φ/α ({weights}) makes routes less even",
+        f"change in the spread of calls per route (%); {changed} plans of "
+        f"{len(plain.instances)} differ in it",
+        percent_change(imbalance(dearer), imbalance(plain)),
+        "above",
+        applies=higher,
+    )
+    yield Claim(
+        "5.3.1",
+        f"A higher φ/α ({weights}) makes routes more compact",
+        "change in travel (%)",
+        percent_change(dearer.values(STATIC, "travel"), plain.values(STATIC, "travel")),
+        "below",
+        applies=higher,
+    )
 
-    def gap(policy: str, baseline: str) -> np.ndarray:
-        return 100 * (cost[policy] / cost[baseline] - 1)
 
-    def cheaper(section: str, text: str, policy: str, baseline: str) -> Claim:
-        measure = f"cost of {policy} against {baseline} (%)"
-        return Claim(section, text, measure, study.change(policy, baseline), "below")
+def dynamic_claims(
+    study: Study, against_solving: Study, uncapped: Study | None = None
+) -> Iterator[Claim]:
+    """From the thesis's four policies, and from ``ttp-dcg`` beside ``reoptimise``.
 
-    def trend(policy: str, baseline: str) -> tuple[str, Interval]:
-        measure = f"slope of {policy}'s gap to {baseline} (points per 10 nodes)"
-        return measure, slope(nodes / 10, gap(policy, baseline))
+    The claims about size are judged on ``uncapped``, which has all of each shift's new calls.
+    """
+    yield from _ranking(study)
+    yield from _details(study)
+    yield _band(study, "as in Table 5.1")
+    if uncapped:
+        yield _band(uncapped, "with no cap on new calls")
+    yield from _size(uncapped or study)
+    yield Claim(
+        "7.1",
+        "DCG does about as well as solving again",
+        f"cost of {DCG} against reoptimise (%)",
+        against_solving.change(DCG, "reoptimise"),
+        "below",
+        ABOUT_AS_WELL_PERCENT,
+    )
 
-    yield cheaper("5.4.3, 7.1", "DCG is cheaper than appending", DCG, GREEDY)
-    yield cheaper("5.4.3, 7.1", "The proposed policy is cheaper than appending", SC, GREEDY)
-    yield cheaper("5.4.3, 7.1", "DCG is cheaper without idle points than with them", DCG, SC)
-    yield cheaper("5.4.3, 7.1", "Skipping the last trip (WLT) lowers the cost", WLT, SC)
-    yield cheaper("5.4.3, 7.1", "Even so, WLT does not catch DCG without idle points", DCG, WLT)
+
+def _ranking(study: Study) -> Iterator[Claim]:
+    theirs = "5.4.3, 7.1"
+    ranking = [
+        (theirs, "DCG is cheaper than appending", DCG, GREEDY),
+        ("ours", "DCG is cheaper than plain insertion", DCG, INSERTION),
+        (theirs, "The proposed policy is cheaper than appending", SC, GREEDY),
+        ("ours", "The proposed policy is cheaper than plain insertion", SC, INSERTION),
+        (theirs, "DCG is cheaper without idle points than with them", DCG, SC),
+        (theirs, "Skipping the last trip inside a zone (WLT) lowers the cost", WLT, SC),
+        (theirs, "Even so, WLT does not catch DCG without idle points", DCG, WLT),
+    ]
+    for section, text, policy, baseline in ranking:
+        if baseline in study.policies:
+            measure = f"cost of {policy} against {baseline} (%)"
+            yield Claim(section, text, measure, study.change(policy, baseline), "below")
+
+
+def _details(study: Study) -> Iterator[Claim]:
     late = np.mean([study.values(policy, "lateness") for policy in (GREEDY, DCG, SC)], axis=0)
     yield Claim(
         "5.4.3",
         "Mean lateness is nil (Table 5.1)",
         "lateness per shift, mean of three policies (min)",
         mean_interval(late),
-        "at",
-    )
-    yield Claim(
-        "5.4.3",
-        "DCG beats appending on almost every instance",
-        "instances won (%)",
-        mean_interval(100 * (cost[DCG] < cost[GREEDY])),
-        "above",
-        80,
-    )
-    yield Claim("5.4.3", "Size does not tell when SCTTP beats appending", *trend(SC, GREEDY), "at")
-    yield Claim("5.4.3", "The price of idle points falls with size", *trend(SC, DCG), "below")
-    yield Claim("5.4.3", "WLT helps most on small instances", *trend(WLT, SC), "above")
-    yield Claim(
-        "5.4.3, 7.1",
-        "Idle points win between 60 and 70 nodes",
-        f"cost of {SC} against {DCG} on those {band.sum()} instances (%)",
-        percent_change(cost[SC][band], cost[DCG][band]),
         "below",
+        NIL_MINUTES,
     )
     yield Claim(
         "5.4.3",
@@ -183,18 +229,58 @@ def dynamic_claims(study: Study, against_solving: Study) -> Iterator[Claim]:
         study.change(SC, DCG, "waiting"),
         "below",
     )
+    score = tally(study.values(DCG), study.values(GREEDY))
+    yield Claim(
+        "5.4.3",
+        "DCG beats appending on almost every instance",
+        f"instances won (%), by Wilson's interval: {score}",
+        wilson(score.wins, sum(score)),
+        "above",
+        ALMOST_ALL_PERCENT,
+    )
+    wins = {policy: study.values(policy) < study.values(DCG) - NOISE for policy in (WLT, SC)}
     yield Claim(
         "7.1",
         "WLT does not win on more instances than SCTTP",
-        f"extra instances on which it beats {DCG} (%)",
-        mean_interval(100 * ((cost[WLT] < cost[DCG]).astype(int) - (cost[SC] < cost[DCG]))),
+        f"extra instances on which it beats {DCG} (%): {wins[WLT].sum()} against {wins[SC].sum()}",
+        mean_interval(100.0 * wins[WLT] - 100.0 * wins[SC]),
         "at",
     )
-    yield Claim(
-        "7.1",
-        "DCG does about as well as solving again",
-        f"cost of {DCG} against reoptimise (%)",
-        against_solving.change(DCG, "reoptimise"),
+
+
+def _band(study: Study, which: str) -> Claim:
+    least, most = WINNING_NODES
+    inside = (least <= nodes(study)) & (nodes(study) <= most)
+    return Claim(
+        "5.4.3, 7.1",
+        f"Idle points win between {least} and {most} nodes ({which})",
+        f"cost of {SC} against {DCG} on those {inside.sum()} instances (%)",
+        percent_change(study.values(SC)[inside], study.values(DCG)[inside]),
         "below",
-        2,
     )
+
+
+def _size(study: Study) -> Iterator[Claim]:
+    def slope_of(policy: str, baseline: str) -> tuple[str, Interval]:
+        unit = f"weighted min per {NODES_PER_STEP} nodes, {len(study.instances)} instances"
+        return f"slope of {policy}'s gap to {baseline} ({unit})", trend(study, policy, baseline)
+
+    yield Claim(
+        "5.4.3", "Size does not tell when SCTTP beats appending", *slope_of(SC, GREEDY), "at"
+    )
+    yield Claim("5.4.3", "The price of idle points falls with size", *slope_of(SC, DCG), "below")
+    yield Claim("5.4.3", "WLT helps most on small instances", *slope_of(WLT, SC), "above")
+
+
+def _weights(study: Study) -> Weights:
+    return next(iter(study.instances.values())).weights
+
+
+def _routes_used(phi: float) -> int:
+    return sum(bool(route.stops) for route in solve(figure_5_1(phi)).routes)
+
+
+def _ends_in_last_zone(plan: Plan) -> list[bool]:
+    """For each route with a call and an idle point, whether the last two stops share a zone."""
+    legs = (leg for route in plan.routes for leg in pairwise(route.stops))
+    return [call.zone == point.zone for call, point in legs if point.idle]

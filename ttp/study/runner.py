@@ -89,6 +89,11 @@ class Study:
         rows = [(p, *self.change(p, baseline)) for p in self.policies if p != baseline]
         return pd.DataFrame(rows, columns=["policy", *Interval._fields])
 
+    def costs(self, baseline: str) -> pd.DataFrame:
+        """Each policy's mean cost and seconds, with its ``change`` from a baseline."""
+        means = self.means()[["policy", "cost", "seconds"]]
+        return means.merge(self.against(baseline), how="left")
+
     def __or__(self, other: "Study") -> "Study":
         """The policies of two studies of the same instances, as one study."""
         if self.instances != other.instances:
@@ -131,6 +136,17 @@ def run_study(
     }
     plans = _fetch_or_run(trials, jobs, scheduler)
     return Study(dict(instances), {key: plans[key] for key in trials})
+
+
+def as_policies(runs: Mapping[str, Study]) -> Study:
+    """One policy's studies of the same shifts under several settings, with a "policy" for each."""
+    first = next(iter(runs.values()))
+    plans = {}
+    for setting, study in runs.items():
+        if len(study.policies) != 1 or list(study.instances) != list(first.instances):
+            raise InputError(f"the study {setting!r} should have one policy, and the same shifts")
+        plans |= {(name, setting): plan for (name, _), plan in study.plans.items()}
+    return Study(first.instances, plans)
 
 
 def sample(instances: Mapping[str, Instance], size: int | None, seed: int) -> dict[str, Instance]:

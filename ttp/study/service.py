@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ttp.problem.plan import Route
+from ttp.study.by_zone import clustered_mean
 from ttp.study.runner import Study
 from ttp.study.statistics import Interval, mean_interval, percent_change
 from ttp.study.trial import HINDSIGHT
@@ -13,39 +15,74 @@ def responses(study: Study) -> pd.DataFrame:
     rows = []
     for (name, policy), plan in study.plans.items():
         made = {call.id: call.time for call in study.instances[name].calls}
-        stops = (stop for route in plan.routes for stop in route.stops if stop.call)
-        rows += [
-            (name, policy, s.zone, s.arrive - made[str(s.call)], not s.lateness) for s in stops
-        ]
-    return pd.DataFrame(rows, columns=["instance", "policy", "zone", "response", "on_time"])
+        for route in plan.routes:
+            for stop in route.stops:
+                if stop.call:
+                    minutes = stop.arrive - made[stop.call]
+                    rows.append((name, policy, stop.call, stop.zone, minutes, not stop.lateness))
+    return pd.DataFrame(rows, columns=["instance", "policy", "call", "zone", "response", "on_time"])
 
 
-def scorecard(study: Study) -> pd.DataFrame:
-    """One row for each policy. Work is minutes of travel and service in a shift."""
-    calls, rows = responses(study).groupby("policy"), []
+def scorecard(study: Study, within: float = 240, level: float = 90) -> pd.DataFrame:
+    """One row for each policy. Work is a technician's minutes of travel and service in a shift.
+
+    The service level is read both ways: the share of calls reached ``within`` so many minutes, and
+    the minutes that it takes to reach ``level`` percent of them.
+    """
+    calls = responses(study)
+    rows = []
     for policy in study.policies:
-        served, plans = calls.get_group(policy), [study.plans[n, policy] for n in study.instances]
-        work = [
-            [sum((s.travel or 0) + (s.finish or 0) - s.arrive for s in r.stops) for r in p.routes]
-            for p in plans
-        ]
+        served = calls[calls["policy"] == policy]
+        response = served["response"]
+        plans = study.plans_of(policy)
+        work = [[_work(route) for route in plan.routes] for plan in plans]
+        handovers = sum(plan.reassignments or 0 for plan in plans)
         rows.append(
             {
                 "policy": policy,
-                "median response (min)": served["response"].median(),
-                "90th percentile (min)": served["response"].quantile(0.9),
+                "median response (min)": response.median(),
+                f"{level:g}th percentile (min)": response.quantile(level / 100),
+                f"within {within:g} min (%)": 100 * (response <= within).mean(),
                 "on time (%)": 100 * served["on_time"].mean(),
                 "mean work (min)": np.mean([np.mean(shift) for shift in work]),
                 "least work (min)": np.mean([min(shift) for shift in work]),
                 "most work (min)": np.mean([max(shift) for shift in work]),
-                "handovers per call": sum(p.reassignments or 0 for p in plans) / len(served),
+                "handovers per call": handovers / max(len(served), 1),
             }
         )
     return pd.DataFrame(rows)
 
 
+def who_pays(study: Study, baseline: str) -> pd.DataFrame:
+    """Each policy's change in response time, in minutes a call, for four kinds of call.
+
+    A call is old if it was there at the start, and long if its service is above the median.
+    """
+    facts = pd.DataFrame(
+        [
+            (name, call.id, "new" if call.time > shift.start else "old", call.service)
+            for name, shift in study.instances.items()
+            for call in shift.calls
+        ],
+        columns=["instance", "call", "age", "service"],
+    )
+    long = facts["service"] > facts["service"].median()
+    facts["kind"] = facts["age"] + np.where(long, " call, long job", " call, short job")
+    calls = responses(study).merge(facts)
+    minutes = calls.pivot(index=["kind", "instance", "call"], columns="policy", values="response")
+    minutes = minutes.reindex(columns=study.policies)  # a policy may have deferred every call
+    rows = []
+    for kind, group in minutes.groupby("kind"):
+        for policy in study.policies:
+            if policy != baseline:
+                extra = (group[policy] - group[baseline]).dropna()
+                change = clustered_mean(extra, extra.index.get_level_values("instance"))
+                rows.append((kind, policy, len(extra), *change))
+    return pd.DataFrame(rows, columns=["kind", "policy", "calls", *Interval._fields])
+
+
 def worst_zones(study: Study, policy: str, count: int = 8, least: int = 5) -> pd.DataFrame:
-    """The zones, of those with enough calls, that wait longest under a policy."""
+    """The zones, of those with ``least`` calls or more, that wait longest under a policy."""
     calls = responses(study).query("policy == @policy").groupby("zone")
     zones = calls.agg(calls=("response", "size"), response=("response", "mean"))
     zones["on time (%)"] = 100 * calls["on_time"].mean()
@@ -56,7 +93,8 @@ def worst_zones(study: Study, policy: str, count: int = 8, least: int = 5) -> pd
 def share_within(study: Study, policy: str, minutes: float) -> Interval:
     """The percentage of a shift's calls that are reached within so many working minutes."""
     calls = responses(study).query("policy == @policy")
-    return mean_interval(100 * (calls["response"] <= minutes).groupby(calls["instance"]).mean())
+    reached = calls["response"] <= minutes
+    return mean_interval(100 * reached.groupby(calls["instance"]).mean())
 
 
 def above_ceiling(study: Study) -> pd.DataFrame:
@@ -68,3 +106,7 @@ def above_ceiling(study: Study) -> pd.DataFrame:
         for policy in study.policies
     ]
     return pd.DataFrame(rows, columns=["policy", *Interval._fields, "instances"])
+
+
+def _work(route: Route) -> float:
+    return sum((stop.travel or 0) + (stop.finish or 0) - stop.arrive for stop in route.stops)

@@ -35,6 +35,11 @@ class Interval(NamedTuple):
         """The phrase that the interval supports."""
         return (below, unclear, above)[self.sign + 1]
 
+    @property
+    def effect(self) -> str:
+        """The verb that the interval supports."""
+        return self.words("lowers", "does not clearly change", "raises")
+
 
 class Tally(NamedTuple):
     """On how many shifts one policy cost less than another, the same, and more."""

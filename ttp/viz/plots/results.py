@@ -17,6 +17,8 @@ from ttp.viz.schedule import BARS, MARKERS, Piece, Schedule
 from ttp.viz.timeline import COLOURS, day_of
 from ttp.viz.wording import ENGLISH, Wording
 
+_LEAST_IN_A_GROUP = 10  # an interval from a handful of instances would mislead
+_MOST_GROUPS = 6
 _MARKER = {"made": "o", "earlier": "<", "appointment": "s", "due": "D", "later": ">"}
 
 
@@ -76,7 +78,8 @@ def cost_breakdown(
         "deferred": weights.deferral,
     }
     costs = means[list(prices)] * pd.Series(prices)
-    rows, total = np.arange(len(means)), np.zeros(len(means))
+    rows = np.arange(len(means))
+    total = np.zeros(len(means))
     widest = max(costs.sum(axis=1).max(), 1.0)
     for part, price in prices.items():
         if part == "deferred" and not costs[part].any():
@@ -112,11 +115,11 @@ def gap_against_nodes(
     if free := int((pairs["baseline"] <= 0).sum()):
         name += label(f"; {free} left out: no baseline cost", f"; {free} sin costo base, fuera")
     pairs = pairs[pairs["baseline"] > 0]
-    nodes, gap = pairs["nodes"], 100 * (pairs["cost"] / pairs["baseline"] - 1)
+    nodes = pairs["nodes"]
+    gap = 100 * (pairs["cost"] / pairs["baseline"] - 1)
     ax.axhline(0, color=INK, linewidth=0.9)
     ax.scatter(nodes, gap, s=22, color=policy_colour(policy), alpha=0.6, linewidths=0, label=name)
-    # An interval from a handful of instances would mislead, so a group has about ten or more.
-    if groups := min(len(pairs) // 10, 6):
+    if groups := min(len(pairs) // _LEAST_IN_A_GROUP, _MOST_GROUPS):
         group = np.ceil(nodes.rank(method="max") * groups / len(pairs))
         sns.lineplot(
             x=nodes.groupby(group).transform("mean"),

@@ -1,0 +1,156 @@
+"""Gains split into causes, on shifts small enough to work out on paper."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import ttp
+from ttp.problem.cost import make_plan, schedule
+from ttp.problem.instance import Weights
+from ttp.study import causes, claims, independence, one_step, service, size
+from ttp.study.runner import Study, as_policies
+from ttp.study.trial import STATIC
+from ttp.viz.plots.causes import cause_ladder
+from ttp.viz.plots.charts import fleet_and_speed
+
+ROAD = one_step.road_example(Weights())
+
+
+def driven(instance, *routes):
+    """A plan from each technician's stops: the ids of calls, and the names of idle points."""
+    calls = {call.id: call for call in instance.calls}
+    timed = [
+        schedule(instance, technician, [calls.get(stop, stop) for stop in stops])
+        for technician, stops in zip(instance.technicians, routes, strict=True)
+    ]
+    return make_plan(instance, timed, static=False)
+
+
+def with_costs(costs, instances=None):
+    """A study whose plans have these costs, by policy."""
+    count = len(next(iter(costs.values())))
+    instances = instances or {str(n): ROAD for n in range(count)}
+    plan = driven(ROAD, "AB", "CN")
+    plans = {
+        (name, policy): plan.model_copy(update={"cost": cost})
+        for policy, values in costs.items()
+        for name, cost in zip(instances, values, strict=True)
+    }
+    return Study(instances, plans)
+
+
+def test_only_trips_that_start_after_the_last_call_are_last_trips():
+    calls = [ROAD.calls[0], dict(ROAD.calls[3]) | {"time": 50}]
+    shift = ROAD.replace(calls=calls)
+    # T1 leaves for East at 105 (30 min). T2 leaves for West at 10, while a call could still come.
+    plan = driven(shift, ["A", "East"], ["West", "N", "Centre-east"])
+    assert causes.last_trips(shift, plan) == 30 + 10
+    assert causes.last_trips(shift, driven(shift, ["A", "N"], ["West"])) == 0
+    study = Study({"s": shift}, {("s", "p"): plan})
+    assert causes.net_costs(study, "p") == approx([plan.cost - 0.25 * 40])
+
+
+def test_the_steps_of_the_ladder_add_up_and_the_detour_stays_aside():
+    costs = {"ttp-greedy": [100, 300], "insertion": [90, 290], "ttp-dcg": [88, 284]}
+    study = with_costs(costs | {"scttp-dcg": [90, 290], "hindsight": [80, 240]})
+    for name in study.instances:  # a last trip of 10 minutes costs 2.5
+        parked = driven(ROAD, ["A", "B", "West"], "CN")
+        cost = study.plans[name, "scttp-dcg"].cost
+        study.plans[name, "scttp-dcg"] = parked.model_copy(update={"cost": cost})
+    table = causes.ladder(study)
+    assert list(table["change"]) == approx([0, -5, -2, 0.75, 1.25, -13])
+    assert list(table["total"]) == approx([0, -5, -7, -6.25, -5, -20])
+    assert list(table["detour"]) == [False, False, False, True, True, False]
+    bars = cause_ladder(table, 2).axes[0].patches
+    assert [bar.get_x() for bar in bars] == approx([0, -5, -7, -6.25, -7])
+    assert [bar.get_width() for bar in bars] == approx(list(table["change"][1:]))
+    both = causes.gross_and_net({1: study}, "ttp-dcg").query("policy == 'scttp-dcg'")
+    assert list(both["change"]) == approx([100 * 4 / 186, 100 * 1.5 / 186])
+
+
+def test_a_fixed_gap_has_a_trend_only_in_percent():
+    shifts = {str(n): ROAD.replace(calls=ROAD.calls[:n]) for n in (1, 2, 3, 4)}
+    base = np.array([100, 120, 140, 160])
+    study = with_costs({"a": base + 10, "b": base, "c": 1.1 * base}, shifts)
+    assert size.trend(study, "a", "b") == (0, 0, 0)
+    assert size.trend(study, "a", "b", percent=True).sign == -1
+    assert size.trend(study, "c", "b").change == approx(20)  # 2 for each node
+    capped = Study(dict.fromkeys(shifts, shifts["3"]) | {"4": ROAD}, {})
+    assert size.calls_dropped(capped, Study(dict.fromkeys(shifts, ROAD), {})) == 75
+
+
+def test_the_afternoon_starts_where_the_morning_ends():
+    afternoon = ROAD.replace(start=60)
+    shifts = {"2002-09-02-am": ROAD, "2002-09-02-pm": afternoon}
+    # T1 reaches C at 30 and works until 70. T2 never leaves.
+    plan = driven(ROAD, "C", "")
+    study = Study(shifts, {(name, "p"): plan for name in shifts})
+    [(name, chained)] = independence.after_the_morning(study, "p").items()
+    assert name == "2002-09-02-pm"
+    assert [(t.zone, chained.ready(t)) for t in chained.technicians] == [
+        ("Centre-east", 70),
+        ("East", 60),
+    ]
+    assert independence.still_at_work(study, "p").change == 50
+
+
+def test_shifts_that_move_together_widen_the_interval_by_day():
+    days = [f"2002-09-{day:02d}" for day in (2, 3, 4, 9, 10, 11)]
+    shifts = {f"{day}-{half}": ROAD for day in days for half in ("am", "pm")}
+    study = with_costs({"a": np.repeat([90, 95, 99, 92, 91, 97], 2), "b": [100] * 12}, shifts)
+    table = independence.change_by_unit(study, "a", "b")
+    assert list(table["observations"]) == [12, 6, 2] and list(table["change"]) == approx([-6] * 3)
+    by_shift, by_day, _ = table["high"] - table["low"]
+    assert by_day > 1.4 * by_shift
+
+
+def test_who_pays_when_the_short_jobs_go_first():
+    plans = {
+        ("s", "first come"): driven(ROAD, "AB", "CN"),
+        ("s", "short"): driven(ROAD, "BA", "NC"),
+    }
+    table = service.who_pays(Study({"s": ROAD}, plans), "first come").set_index("kind")
+    # A: 15 → 90 and B: 115 → 20 are the long jobs. C: 20 → 65, and N: 70 → 15.
+    assert table["change"].to_dict() == {
+        "new call, short job": -55,
+        "old call, long job": (75 - 95) / 2,
+        "old call, short job": 45,
+    }
+
+
+def test_the_example_by_hand_parts_appending_inserting_and_solving():
+    assert len(one_step.every_route(ROAD.replace(calls=ROAD.calls[:3]))) == 2 * (1 + 3 + 6 + 6)
+    plan = driven(ROAD, "BA", "C")
+    longer = one_step.with_call(ROAD, plan.routes[1], ROAD.calls[3])
+    table = one_step.plan_table(ROAD, {"insert": [plan.routes[0], longer]})
+    # Waits: B 20, A 90, N 10 and C 65. Trips: 10, 10, 5 and 10.
+    assert list(table.loc["insert"]) == ["T1 → B → A, T2 → N → C", 185, 35, 0.5 * 185 + 0.25 * 35]
+    assert table["cost"]["insert"] == ttp.solve(ROAD, exact=True).cost
+    assert ttp.simulate(ROAD, "ttp-greedy").cost > table["cost"]["insert"]
+
+
+def test_routes_that_only_change_hands_are_no_less_even():
+    even = driven(ROAD, "A", "BCN")
+    swapped = driven(ROAD, "BCN", "A")
+    plain = Study(dict.fromkeys("xy", ROAD), {(name, STATIC): even for name in "xy"})
+    dearer = Study(claims.without_points(plain.instances, 4), dict.fromkeys(plain.plans, swapped))
+    spread, _ = claims.weight_claims(plain, dearer)
+    assert spread.verdict == "no difference seen" and "0 plans of 2" in spread.measure
+    assert {claim.verdict for claim in claims.weight_claims(dearer, plain)} == {
+        "not tested by these weights"
+    }
+
+
+def test_settings_stand_in_for_policies_only_on_the_same_shifts():
+    runs = {"random": with_costs({"p": [100, 200]}), "mip": with_costs({"p": [98, 199]})}
+    table = causes.idle_method_table(as_policies(runs))
+    assert table["change"].to_dict() == approx({"random": 0, "mip": -1})
+    assert table["detectable"]["mip"] > table["high"]["mip"] - table["change"]["mip"]
+    with pytest.raises(ttp.InputError, match="'mip' should have one policy, and the same shifts"):
+        as_policies(runs | {"mip": with_costs({"p": [98]})})
+
+
+def test_panels_of_the_grid_share_a_scale():
+    study = with_costs({"base": [100, 200], "small": [99, 198], "large": [80, 160]})
+    figure = fleet_and_speed(study.against("base").assign(fleet=1, speed=1), "base")
+    assert [ax.collections[0].get_clim() for ax in figure.axes] == [approx((-26, 26))] * 2
