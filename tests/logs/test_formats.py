@@ -11,10 +11,11 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 from openpyxl import Workbook
+from pydantic import ValidationError
 from pyproj import Transformer
 
 from tests.support import ROOT
-from ttp import InputError
+from ttp import InputError, Instance
 from ttp.logs import sources
 from ttp.logs.reader import Reading, read_log
 from ttp.logs.zones import read_zones
@@ -180,3 +181,48 @@ def test_zones_come_in_the_same_forms(write):
         "zones.csv.gz": gzip.compress(zones.to_csv(index=False).encode()),
     }.items():
         assert read_zones(write(content, name)).names == list(zones["name"])
+
+
+ROWS = CLEAN.to_numpy().tolist()
+XML = "".join(
+    f"<request><requested_datetime>{time}</requested_datetime><lat>{lat}</lat><long>{lon}</long>"
+    "<address/></request>"
+    for time, lat, lon in ROWS
+)
+LAYOUTS = {
+    "a record under each id": CLEAN.to_json(orient="index"),
+    "a column under each name": CLEAN.to_json(),
+    "a list for each column": json.dumps(CLEAN.to_dict("list")),
+    "a header and rows": json.dumps({"values": [list(CLEAN), *ROWS]}),
+    "CKAN": json.dumps({"fields": [{"id": name} for name in CLEAN], "records": ROWS}),
+    "Socrata": json.dumps(
+        {"meta": {"view": {"columns": [{"name": name} for name in CLEAN]}}, "data": ROWS}
+    ),
+    "Open311 in XML": f'<?xml version="1.0"?><service_requests>{XML}</service_requests>',
+    "quick bzip2": bz2.compress(TEXT.encode(), 1),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_other_layouts_of_records(write, layout):
+    assert_clean(read_log(write(LAYOUTS[layout])))
+
+
+def test_a_stray_cell_in_the_far_corner_of_the_logs_own_sheet(write):
+    made = Workbook()
+    for cells in [list(CLEAN), *ROWS[:3]]:
+        made.active.append(cells)
+    made.active["XFD1048576"] = "x"
+    made.save(content := io.BytesIO())
+    log = read_log(write(content.getvalue()))
+    assert list(log.calls["row"]) == [2, 3, 4]
+    assert log.set_aside.to_numpy().tolist() == [[1048576, "no time"]]
+
+
+def test_an_instance_with_a_matrix_of_quoted_numbers_is_refused_at_the_first():
+    zones = [{"name": "a"}, {"name": "b"}]
+    fleet = [{"id": "T", "zone": "a"}]
+    data = {"start": 0, "zones": zones, "technicians": fleet, "calls": []}
+    with pytest.raises(ValidationError) as caught:
+        Instance.model_validate(data | {"travel": [["1", "2"], ["3", "4"]]})
+    assert [fault["loc"] for fault in caught.value.errors()] == [("travel", 0, 0)]

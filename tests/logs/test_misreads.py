@@ -211,3 +211,20 @@ def test_a_district_places_only_the_rows_without_coordinates(read):
     assert list(log.calls["lat"]) == [-33.4227, *CLEAN["lat"][3:]]
     assert "'Atlantis'" in log.warnings[0]
     assert read(frame, zones=ZONES, district="none").skipped == {"no coordinates": 3}
+
+
+@pytest.mark.parametrize(
+    ("title", "zones"),
+    [("utc_offset", ["-05:00", "-08:00"]), ("tz", ["Eastern", "Pacific"]), ("tz", ["HNE", "HNP"])],
+)
+def test_time_zones_in_a_column_of_their_own(read, title, zones):
+    frame = CLEAN.assign(**{title: np.resize(zones, len(CLEAN))})
+    with pytest.raises(InputError, match=r"different time zones.*--timezone"):
+        read(frame)
+    calls = read(frame, timezone="America/New_York").calls.set_index("row")
+    assert calls["time"][3] - calls["time"][2] == pd.Timedelta(hours=3)
+
+
+def test_a_log_that_loses_many_rows_says_so(read):
+    log = read(CLEAN.assign(lat=CLEAN["lat"].where(CLEAN.index >= 90)))
+    assert "25% of the rows are set aside, most of them for 'no coordinates'" in log.warnings[0]

@@ -123,3 +123,19 @@ def test_an_unreachable_pair_is_named(read):
 def test_a_failed_answer_says_why(read, value, message):
     with pytest.raises(InputError, match=message):
         read(value)
+
+
+@pytest.mark.parametrize("placeholder", [0, 999])
+def test_a_number_that_may_stand_for_no_route_is_named(write, placeholder):
+    minutes = MINUTES.copy()
+    minutes.loc["Sur", "Norte"] = placeholder
+    (warning,) = read_travel(write(minutes.to_csv()), ZONING).warnings
+    assert f"{placeholder} minutes" in warning and "from 'Sur' to 'Norte'" in warning
+
+
+@pytest.mark.parametrize(
+    ("table", "message"), [(0 * MINUTES, "no time"), (MINUTES.rename_axis("km"), "distances")]
+)
+def test_a_matrix_that_holds_no_times_is_refused(write, table, message):
+    with pytest.raises(InputError, match=message):
+        read_travel(write(table.to_csv()), ZONING)

@@ -1,11 +1,11 @@
 """Which columns hold a call's time, and what else the log says of it."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ttp.logs import numbers, times, timezones
+from ttp.logs import numbers, times
 from ttp.logs.tables import Table, words
 from ttp.problem.errors import InputError
 
@@ -23,7 +23,7 @@ _GENERIC = re.compile(
 _MADE = re.compile(
     rf"({_PREFIX})?(creat|crea[cd]|open|receiv|recei?p|recib|report|request|call|llama"
     r"|logged|submi|ingres|solicit|apertura|registr|reclamo|aviso|entered|add(ed|date)|alta$"
-    r"|abert|cria[cd]|cadastr|chamad|receb|pedido|ocorr|inclusao"
+    r"|abert|emiss|cria[cd]|cadastr|chamad|receb|pedido|ocorr|inclusao"
     r"|ouvert|cree|demande|decl(ar|$)|signal[e]|appel|saisi|enregistr|recue?$).*"
 )
 _DUE = re.compile(
@@ -65,7 +65,10 @@ _LENGTH = re.compile(
 _AM_PM = re.compile(r"(?i)[ap]\.?\s?m\.?\s*")
 _CLOCK_NAME = re.compile(r".*(time|hora|hour|heure).*|hr|hhmm")
 _AMOUNT_NAME = re.compile(r"hours|horas|heures|hrs")
-_ZONE_NAME = re.compile(r"tz|timezone|zonahoraria|husohorario|fuso(horario)?|fuseau(horaire)?")
+_ZONE_NAME = re.compile(
+    r"(tz|timezone)(name|offset)?|(utc|gmt)offset|zonahoraria|husohorario|fuso(horario)?"
+    r"|fuseau(horaire)?"
+)
 
 
 @dataclass(frozen=True)
@@ -91,9 +94,7 @@ class When:
             stamps = times.split(table[self.date]).with_clocks(cells)
         for column, title in enumerate(table.header):
             if _ZONE_NAME.fullmatch("".join(words(title))):
-                names = table[column].map({z: timezones.label(z) for z in table[column].unique()})
-                unmarked = np.isnan(stamps.offsets) & (stamps.labels == "")
-                return replace(stamps, labels=np.where(unmarked, names, stamps.labels))
+                return stamps.with_zones(table[column])
         return stamps
 
 
@@ -144,6 +145,7 @@ class Columns:
             vouched = (
                 calendar
                 or _says(title, re.compile(_CALENDAR + "|at|epoch"))
+                or _says(title, _APPOINTMENT)
                 or re.fullmatch(r"created|opened|received|reported|due|deadline", title.lower())
             )
             is_amount = _says(title, _AMOUNT_NAME) and cells.str.fullmatch(r"\d+[.,]\d").any()

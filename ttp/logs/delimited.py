@@ -71,7 +71,7 @@ def read_delimited(source: Source, score: Score, encoding: str) -> Table:
             if records.line_num > line:
                 _check_quotes(row, separator, width, line)
                 line = records.line_num
-            if not (row and row[0].strip("\0\x1a \t\u00a0")) and not tidy("".join(row[1:])):
+            if not (row and row[0].strip("\0\x1a \t\u00a0`")) and not tidy("".join(row[1:])):
                 continue
             rows.append(number)
             if len(row) != width:

@@ -1,4 +1,4 @@
-"""Warnings about times that can be read, but are probably not what they seem."""
+"""Warnings about a log that can be read, but is probably not what it seems."""
 
 import numpy as np
 import pandas as pd
@@ -7,6 +7,18 @@ from ttp.logs.times import Stamps
 
 _TOO_MANY_TO_COINCIDE = 10  # calls
 _FAR_FROM_SUN = 180  # minutes
+_NOTABLE_LOSS = 0.2  # of the rows
+
+
+def about_losses(reasons: np.ndarray) -> list[str]:
+    """So many rows set aside that the rest understate the work."""
+    lost = pd.Series(reasons[reasons != ""])
+    if len(lost) < max(_TOO_MANY_TO_COINCIDE, _NOTABLE_LOSS * len(reasons)):
+        return []
+    return [
+        f"{len(lost) / len(reasons):.0%} of the rows are set aside, most of them for "
+        f"{lost.mode()[0]!r}. The fleet will seem less busy than it was."
+    ]
 
 
 def about_clocks(stamps: Stamps, time: pd.Series) -> list[str]:

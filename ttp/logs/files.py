@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ttp.logs.tables import DEGREES, Score, Sought, Table, words
 from ttp.problem.errors import InputError
 
 _LAYER_MARKS = (b"\0\0\x27\x0a", b"SQLite f")  # a shapefile, a GeoPackage
+_XML = re.compile(rb"(\xef\xbb\xbf)?(<\?xml|<service_requests)")
 
 
 def read_table(
@@ -90,6 +92,8 @@ def _points(path: Path, sought: Sought) -> Table:
 def _read(source: Source, sought: Sought, stated: str | None) -> Table:
     if source.start().startswith(workbooks.MARKS):
         return workbooks.read_workbook(source, sought)
+    if _XML.match(source.start(64)):
+        return records.read_records(records.read_xml(source), sought)
     encoding = find_encoding(source, stated)
     if records.is_json(source, encoding):
         table = records.read_records(records.read_json(source, encoding, may_be_cut=True), sought)

@@ -184,6 +184,7 @@ class _Reader:
                 f"{table.listed([*when.columns, *where.columns])}; --time, --lat and --lon "
                 "name others"
             )
+        self.warnings += doubts.about_losses(reasons)
         self.warnings += doubts.about_clocks(stamps, time.where(usable))
         calls = pd.DataFrame({"row": table.rows, "time": time, "lat": where.lat, "lon": where.lon})
         calls["service"] = np.nan

@@ -1,9 +1,10 @@
-"""JSON as a table: records, one to a line or in a list, and the points of a map layer."""
+"""JSON or XML as a table: records, one to a line or in a list, and the points of a map layer."""
 
 import json
 import re
 from collections.abc import Iterator
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -33,8 +34,7 @@ def read_json(source: Source, encoding: str, *, may_be_cut: bool = False) -> lis
     """The file's one value, or its values if each has a line. A cut last line gives ``CUT``."""
     with open_text(source, encoding) as file:
         text = file.read(_MOST_CHARACTERS + 1)
-    if len(text) > _MOST_CHARACTERS:
-        raise InputError(f"is past the limit of {_MOST_CHARACTERS // 10**6} MB for JSON; use CSV")
+    _check_length(len(text))
     decoder = json.JSONDecoder(strict=False)
     values: list[Any] = []
     end = 0
@@ -68,23 +68,67 @@ def read_records(values: list[Any], sought: Sought) -> Table:
     key = sought.choose({key: sought.score(list(top)) for key, top in tops.items()}, "list")
     cells = _flat(lists[key] + [{}] * is_cut, _projection(values[0]))
     place = {"": "", "each line": ", one to a line"}.get(key, f" under {key!r}")
-    table = Table.of(list(cells), cells, f"JSON records{place}, each counted as a row", _text)
+    table = Table.of(list(cells), cells, f"records{place}, each counted as a row", _text)
     table.faults = {len(cells): CUT} if is_cut else {}
     return table
 
 
+def read_xml(source: Source) -> list[Any]:
+    """The elements under the root as records, which is how Open311 answers in XML."""
+    content = b"".join(source.blocks())
+    _check_length(len(content))
+    try:
+        root = ElementTree.fromstring(content)
+    except (ElementTree.ParseError, LookupError, ValueError) as error:
+        raise InputError(f"is not valid XML: {error}") from None
+    return [[{key.tag.rpartition("}")[2]: key.text for key in record} for record in root]]
+
+
+def _check_length(length: int) -> None:
+    if length > _MOST_CHARACTERS:
+        limit = f"{_MOST_CHARACTERS // 10**6} MB"
+        raise InputError(f"is past the limit of {limit} for JSON and XML; use CSV")
+
+
 def _lists(value: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[str, list[Any]]]:
     """Each list of records in a value, with the keys that lead to it."""
-    if isinstance(value, list):
-        if any(isinstance(item, dict) for item in value):
-            yield ".".join(keys), value
+    if records := _as_records(value):
+        yield ".".join(keys), records
     elif isinstance(value, dict) and len(keys) < _DEEPEST_LIST:
-        if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
-            names = list(map(str, value["columns"]))  # as pandas writes orient="split"
-            rows = [row for row in value["data"] if isinstance(row, list)]
-            yield "data", [dict(zip(names, row, strict=False)) for row in rows]
         for key, inner in value.items():
             yield from _lists(inner, (*keys, key))
+
+
+def _as_records(value: Any) -> list[Any]:
+    """The records of a value that is a table, in any of the usual layouts."""
+    match value:
+        case [*items] if any(isinstance(item, dict) for item in items):
+            return items
+        case (
+            [[str(), str(), *_] as names, *rows]  # a header, then rows
+            | {"columns": [*names], "data": [*rows]}  # pandas
+            | {"fields": [*names], "records": [*rows]}  # CKAN
+            | {"meta": {"view": {"columns": [*names]}}, "data": [*rows]}  # Socrata
+        ):
+            titles = [n.get("name", n.get("id")) if isinstance(n, dict) else n for n in names]
+            listed = (row for row in rows if isinstance(row, list))
+            return [dict(zip(map(str, titles), row, strict=False)) for row in listed]
+        case dict() if len(value) > 1 and _all_alike(list(value.values())):
+            cells = pd.DataFrame(value, dtype=object)
+            # A record under each id, or else a column under each name.
+            is_by_id = all(re.search(r"\d", key) for key in value)
+            return list((cells.T if is_by_id else cells).to_dict("records"))
+    return []
+
+
+def _all_alike(parts: list[Any]) -> bool:
+    """Whether all are objects that share keys, or all are plain lists of one length."""
+    first = parts[0]
+    if not isinstance(first, dict | list) or any(type(part) is not type(first) for part in parts):
+        return False
+    if isinstance(first, dict):
+        return all(part.keys() & first.keys() for part in parts)
+    return len(set(map(len, parts))) == 1 and not any(isinstance(x, dict | list) for x in first)
 
 
 def _flat(records: list[Any], projection: Any) -> pd.DataFrame:

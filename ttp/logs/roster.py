@@ -125,7 +125,10 @@ def read_roster(path: str | os.PathLike[str]) -> Roster:
         members: list[Member] = []
         for i, row in enumerate(table.rows):
             mine = {part: column[i] for part, column in cells.items()}
-            name = mine["id"] or mine["name"] or f"T{i + 1}"
+            name = mine["id"].removesuffix(".0") or mine["name"]
+            if not name and any(cells["id"] + cells["name"]):
+                raise InputError(f"row {row}: has no name")
+            name = name or f"T{i + 1}"
             if any(name == other.name for other in members):
                 raise InputError(f"row {row}: {name!r} is repeated; give each technician one row")
             with blaming(f"row {row}"):

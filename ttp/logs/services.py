@@ -92,7 +92,9 @@ def _osrm(answer: dict[str, Any], zoning: Zoning) -> Answer:
 def _located(waypoints: list[dict[str, Any]], zoning: Zoning) -> np.ndarray:
     """Each waypoint's zone, or -1. OSRM moves a place to the nearest road, and says how far."""
     lon, lat = np.array([waypoint["location"] for waypoint in waypoints], dtype=float).T
-    moved_km = np.array([waypoint.get("distance", 0) for waypoint in waypoints], dtype=float) / 1000
+    moved_km = (
+        np.array([waypoint.get("distance") or 0 for waypoint in waypoints], dtype=float) / 1000
+    )
     km = cdist(on_sphere(lat, lon), on_sphere(zoning.lat, zoning.lon))
     fits = km <= _NEAR_KM + moved_km[:, None]
     if zoning.outlines is not None:  # any place in an outline may stand for it

@@ -19,7 +19,7 @@ from ttp.problem.errors import InputError
 MAX_BYTES = 1_000_000_000
 ZIP = b"PK\x03\x04"
 _EMPTY_ZIP = b"PK\x05\x06"
-_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7zXZ": lzma}
 _MOST_LAYERS = 3
 _MOST_MEMBERS = 50
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
@@ -104,7 +104,7 @@ def _unpacked(source: Source) -> list[Source]:
         raise InputError("holds archives within archives; unpack it first")
     start = source.start()
     for mark, module in _COMPRESSED.items():
-        if start.startswith(mark):
+        if re.match(mark, start):
             inner = replace(source, layers=(*source.layers, module.open))
             if inner.start().startswith(ZIP):  # a zip is read from its end, past any limit
                 sum(map(len, inner.blocks()))

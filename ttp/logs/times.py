@@ -73,6 +73,15 @@ class Stamps:
         labels = other.labels[codes]
         return replace(self, seconds=seconds, offsets=other.offsets[codes], labels=labels)
 
+    def with_zones(self, cells: pd.Series) -> "Stamps":
+        """These times in the zones that another column gives, where they name none themselves."""
+        codes, texts = pd.factorize(cells.to_numpy())
+        found = pd.DataFrame(_marks(clocks.GAP + text) for text in texts)
+        unmarked = np.isnan(self.offsets) & (self.labels == "")
+        offsets = np.where(unmarked, found[2].to_numpy(float)[codes], self.offsets)
+        labels = np.where(unmarked, found[3].to_numpy(object)[codes], self.labels)
+        return replace(self, offsets=offsets, labels=labels)
+
     def zone_differs(self, other: "Stamps") -> bool:
         """Whether two columns say that they are on different clocks, daylight saving apart."""
         labels = [*pd.unique(self.labels), *pd.unique(other.labels)]

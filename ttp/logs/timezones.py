@@ -12,21 +12,22 @@ from ttp.problem.errors import InputError
 _HOURS_EAST = {  # where a label has several meanings, the North American or European one
     -10: "HST",
     -9: "AKST",
-    -8: "PST AKDT",
-    -7: "MST PDT",
-    -6: "CST MDT",
-    -5: "EST CDT COT PET",
-    -4: "AST EDT CLT BOT VET",
+    -8: "PST AKDT HNP",
+    -7: "MST PDT HNR HAP",
+    -6: "CST MDT HNC HAR",
+    -5: "EST CDT COT PET HNE HAC",
+    -4: "AST EDT CLT BOT VET AMT HNA HAE",
     -3.5: "NST",
-    -3: "ADT CLST ART BRT UYT",
+    -3: "ADT CLST ART BRT UYT HAA",
     -2.5: "NDT",
     -2: "BRST",
     0: "GMT UTC WET",
     1: "BST CET MEZ WEST WAT",
     2: "CEST MESZ EET SAST CAT",
     3: "EEST MSK EAT",
-    8: "AWST HKT SGT",
-    9: "JST KST",
+    7: "WIB ICT",
+    8: "AWST HKT SGT WITA",
+    9: "JST KST WIT",
     9.5: "ACST",
     10: "AEST",
     10.5: "ACDT",
@@ -41,7 +42,7 @@ _ALL_YEAR = {
     "MT": "America/Denver",
     "PT": "America/Los_Angeles",
 }
-_AMERICAN = r"(?i:(eastern|central|mountain|pacific) (standard |daylight )?time)"
+_AMERICAN = r"(?i:(eastern|central|mountain|pacific)( (standard |daylight )?time)?)"
 LABEL = re.compile(
     rf"(?:{_AMERICAN}|(?i:{'|'.join(_OFFSETS)})|[A-Z]{{1,3}}T|[A-Za-z]+/[A-Za-z_/]+)\b"
 )
@@ -53,14 +54,16 @@ def label(text: str) -> str:
     text = text.strip(" ()[]")
     if not LABEL.fullmatch(text):
         return ""
-    if " " in text:
-        return "".join(word[0] for word in text.upper().split())
+    if re.fullmatch(_AMERICAN, text):
+        return "".join(word[0] for word in text.upper().split()).removesuffix("T") + "T"
     return text if "/" in text else text.upper()
 
 
 def regions(labels: pd.Series) -> set[str]:
-    """The zones that labels stand for. EST and EDT are one zone, as are CET and CEST."""
-    found = {re.sub(r"[SD](?=[TZ]$)", "", name) for name in labels.unique() if name}
+    """The zones that labels stand for. EST and EDT are one zone, as are the French HNE and HAE."""
+    found = {
+        re.sub(r"[SD](?=[TZ]$)|(?<=^H)[NA](?=.$)", "", name) for name in labels.unique() if name
+    }
     if "GMT" in found:  # Britain and Ireland in summer
         found -= {"BT", "IT"}
     return found
@@ -80,8 +83,9 @@ def check_one_zone(
     # Daylight saving moves the offset by an hour, and not back again within days.
     changes = instants[offsets[instants.index].diff().fillna(0) != 0]
     if np.ptp(offsets) > 60 or (changes.diff() < pd.Timedelta(days=20)).any():
-        one, other = cells[offsets.drop_duplicates().index[:2]]
-        raise InputError(f"{one!r} and {other!r} are in different time zones; {_ADVICE}")
+        firsts = offsets.drop_duplicates()[:2].items()
+        one, other = (f"{cells[i]!r} (UTC{offset / 60:+g})" for i, offset in firsts)
+        raise InputError(f"{one} and {other} are in different time zones; {_ADVICE}")
 
 
 def convert(written: pd.Series, offsets: pd.Series, labels: pd.Series, name: str) -> pd.Series:

@@ -27,6 +27,9 @@ _TIME_WORDS = {"time", "tiempo", "tempo", "temps", "duration", "duracion", "dura
 _SLOWEST_KMH = 2
 _FASTEST_KMH = 200
 _SHORT_TRIP = 45  # minutes; below this, parking alone may explain a crawl
+_LONG_TRIP = 240  # minutes; below this, a river or a jam may explain one slow trip
+_WALK_KM = 1.0
+_DISTANCE_WORDS = {"km", "kilometres", "kilometers", "miles", "metres", "meters", "distance"}
 _LABEL_COLUMNS = 10  # a square's labels are among its first columns
 
 
@@ -75,8 +78,27 @@ def read_travel(path: str | os.PathLike[str], zoning: Zoning, unit: str | None =
         doubts = _absurd_speed(trips, zoning)
         if doubts and not (unit or answer):
             raise InputError(f"{doubts[0]}; pass --travel-unit seconds, minutes or hours")
-        warnings = [f"{os.path.basename(path)}: {doubt}." for doubt in doubts]
-        return Matrix(_square(trips, zoning.names), how, warnings)
+        minutes = _square(trips, zoning.names)
+        doubts = doubts or _placeholders(minutes, zoning)
+        return Matrix(minutes, how, [f"{os.path.basename(path)}: {doubt}." for doubt in doubts])
+
+
+def _placeholders(minutes: np.ndarray, zoning: Zoning) -> list[str]:
+    """Single trips at an absurd speed. Programs write 0 or 999 where they found no route."""
+    points = on_sphere(zoning.lat, zoning.lon)
+    km = cdist(points, points)
+    apart = km > _WALK_KM
+    too_fast = apart & (minutes < 60 * km / _FASTEST_KMH)
+    too_slow = apart & (minutes > np.maximum(_LONG_TRIP, 60 * km / _SLOWEST_KMH))
+    if apart.any() and not minutes[apart].any():
+        raise InputError("every trip between two zones takes no time")
+    odd = np.argwhere(too_fast | too_slow)
+    return [
+        f"{len(odd):,} trips have an absurd speed, such as {minutes[i, j]:g} minutes for the "
+        f"{km[i, j]:.1f} km from {zoning.names[i]!r} to {zoning.names[j]!r}. They are used as "
+        "given, so correct any that stand for no route"
+        for i, j in odd[:1]
+    ]
 
 
 def _absurd_speed(trips: pd.DataFrame, zoning: Zoning) -> list[str]:
@@ -166,6 +188,8 @@ def _from_table(path: str | os.PathLike[str], zoning: Zoning) -> tuple[pd.DataFr
         pd.DataFrame(rows | {"destination": zones[c], "cell": table[c]})
         for c in sorted({side, *columns})
     ]
+    if _DISTANCE_WORDS & set(words(table.header[side])):
+        raise InputError(f"holds distances, as {table.header[side]!r} says, and should hold times")
     corner = numbers.unit(table.header[side]) if len(table.header[side]) > 1 else None
     return pd.concat(parts, ignore_index=True), corner or 1.0
 

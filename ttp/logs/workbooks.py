@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
 from io import BytesIO
 
@@ -14,13 +15,16 @@ from ttp.problem.errors import InputError, unknown
 
 MARKS = (ZIP, b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
 _ROW = re.compile(rb"<(\w+:|)row\b[^>]*?\br=[\"'](\d+)")
-_TOP_BYTES = 1 << 22
+_ROW_NUMBER = re.compile(rb"(<(?:\w+:)?(?:row|c)\b[^>]*?\br=[\"'][A-Z]*)(\d+)")  # or a cell's
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+_HARMLESS_GAP = 10_000  # rows
 
 
 def read_workbook(source: Source, sought: Sought) -> Table:
     """The table on the sheet whose header fits best."""
     content = b"".join(source.blocks())
     try:
+        content, numbers = _without_gaps(content)
         book = CalamineWorkbook.from_filelike(BytesIO(content))
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if sought.sheet not in (None, *names):
@@ -28,6 +32,7 @@ def read_workbook(source: Source, sought: Sought) -> Table:
         name = sought.sheet or (names[0] if len(names) == 1 else _choose(content, names, sought))
         source.tell(f"sheet {name!r}")
         rows = _filled_rows(book, name, source)
+        rows = {numbers[n - 1]: row for n, row in rows.items()} if numbers else rows
     except InputError:
         raise
     except Exception as error:  # each layer of the format has errors of its own
@@ -57,7 +62,7 @@ def _filled_rows(book: CalamineWorkbook, name: str, source: Source) -> dict[int,
 
 
 def _choose(content: bytes, names: list[str], sought: Sought) -> str:
-    book = CalamineWorkbook.from_filelike(BytesIO(_tops(content)))
+    book = CalamineWorkbook.from_filelike(BytesIO(_changed(content, _top)))
     scores = {}
     for name in names:
         rows = book.get_sheet_by_name(name).to_python(nrows=HEADER_WITHIN + 1)
@@ -69,28 +74,50 @@ def _choose(content: bytes, names: list[str], sought: Sought) -> str:
     return sought.choose(scores, "sheet")
 
 
-def _tops(content: bytes) -> bytes:
-    """A copy of an xlsx file with only the top of each sheet.
+def _without_gaps(content: bytes) -> tuple[bytes, list[int]]:
+    """An xlsx file with its far rows moved up, and the number that each row had, if any moved.
 
     calamine sets memory aside for every cell up to the last, so one stray cell can cost gigabytes.
     """
-    if not content.startswith(ZIP):
+    used: set[int] = set()
+    for _, sheet in _sheets(content):
+        used.update(int(row[2]) for row in _ROW.finditer(sheet))
+    if max(used, default=0) <= len(used) + _HARMLESS_GAP:
+        return content, []
+    numbers = sorted(used)
+    moved = {b"%d" % old: b"%d" % new for new, old in enumerate(numbers, 1)}
+
+    def move(sheet: bytes) -> bytes:
+        return _ROW_NUMBER.sub(lambda found: found[1] + moved.get(found[2], found[2]), sheet)
+
+    return _changed(content, move), numbers
+
+
+def _sheets(content: bytes) -> Iterator[tuple[str, bytes]]:
+    """The XML of each sheet. Only an xlsx file has any."""
+    if content.startswith(ZIP):
+        with zipfile.ZipFile(BytesIO(content)) as book:
+            yield from ((n, book.read(n)) for n in book.namelist() if _SHEET.fullmatch(n))
+
+
+def _changed(content: bytes, change: Callable[[bytes], bytes]) -> bytes:
+    """A copy of a workbook with the XML of each sheet changed."""
+    sheets = {name: change(sheet) for name, sheet in _sheets(content)}
+    if not sheets:
         return content
     copy = BytesIO()
-    with zipfile.ZipFile(BytesIO(content)) as whole, zipfile.ZipFile(copy, "w") as tops:
-        for name in whole.namelist():
-            is_sheet = re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)
-            top = _top(whole.open(name).read(_TOP_BYTES)) if is_sheet else None
-            tops.writestr(name, top or whole.read(name))
+    with zipfile.ZipFile(BytesIO(content)) as old, zipfile.ZipFile(copy, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, sheets.get(name) or old.read(name))
     return copy.getvalue()
 
 
-def _top(sheet: bytes) -> bytes | None:
+def _top(sheet: bytes) -> bytes:
     """A sheet's XML, closed before the first row that is too far down to be near a header."""
     for row in _ROW.finditer(sheet):
         if int(row[2]) > 2 * HEADER_WITHIN:
             return sheet[: row.start()] + b"</%ssheetData></%sworksheet>" % (row[1], row[1])
-    return None
+    return sheet
 
 
 def _text(cell: object) -> str:

@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import FailFast, Field, model_validator
 
 from ttp.problem.errors import unknown
 from ttp.problem.records import Document, Record
@@ -135,7 +135,8 @@ class Instance(Document):
     day: Positive | None = None
     weights: Weights = Weights()
     zones: Annotated[tuple[Zone, ...], Field(min_length=1)]
-    travel: tuple[tuple[Amount, ...], ...]
+    # Without FailFast, a matrix of quoted numbers would be described in millions of errors.
+    travel: Annotated[tuple[Annotated[tuple[Amount, ...], FailFast()], ...], FailFast()]
     technicians: Annotated[tuple[Technician, ...], Field(min_length=1)]
     calls: tuple[Call, ...]
     idle_points: tuple[Name, ...] = ()
