@@ -7,18 +7,19 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ttp import Instance, Plan
 from ttp.problem.cost import make_plan, schedule
-from ttp.routing.fast.arrays import Problem
-from ttp.routing.fast.kernels.route import FIRST, LENGTH
+from ttp.routing.fast.grain import tick
+from ttp.routing.fast.kernels.columns import FIRST, LENGTH
 from ttp.routing.fast.local_search import local_search
+from ttp.routing.fast.packed import PackedInstance
 
 SCALE = 100  # OR-Tools wants whole costs; ours have two decimals
 
 
 def or_tools(instance: Instance, seconds: float) -> Plan:
     """Solve a backlog in whole minutes, and cost the routes with our own checker."""
-    problem, weights = Problem(instance), instance.weights
-    s, n, fleet = problem.shift, len(instance.calls), len(instance.technicians)
-    if instance.idle_points or instance.may_defer or problem.tick % 1:
+    problem, weights = PackedInstance(instance), instance.weights
+    s, n, fleet = problem.arrays, len(instance.calls), len(instance.technicians)
+    if instance.idle_points or instance.may_defer or tick(s) % 1:
         raise ValueError("the peer takes whole minutes, and no idle points, end or max_wait")
     zone = np.append(s.calls["zone"], s.technicians["zone"])
     travel = np.pad(s.travel[np.ix_(zone, zone)], (0, 1))  # the last node is a free end
@@ -34,7 +35,7 @@ def or_tools(instance: Instance, seconds: float) -> Plan:
     model.SetArcCostEvaluatorOfAllVehicles(matrix(SCALE * weights.travel * travel))
     # α for each minute after the call is known, and 1 - α more for each after it is due.
     clock = matrix(travel + busy[:, None])
-    for key, price in (("known", weights.waiting), ("due", 1 - weights.waiting)):
+    for key, price in (("opens", weights.waiting), ("due", 1 - weights.waiting)):
         model.AddDimension(clock, 0, 10**6, True, key)
         for j, since in enumerate(s.calls[key] - instance.start):
             if math.isfinite(since):

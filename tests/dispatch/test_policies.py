@@ -5,33 +5,13 @@ import pytest
 from pytest import approx
 
 import ttp
+from tests.dispatch.road import line, visited
 from tests.random_shifts import random_shift
 from tests.support import EXPECTED, case, cases, independent_faults
-from ttp.dispatch import dcg, planner, scenarios
+from ttp.dispatch import dcg, first_plan, scenarios
 from ttp.dispatch.policies import POLICIES
+from ttp.routing.fast.packed import PackedInstance
 from ttp.study.trial import ceiling
-
-
-def line(calls, technicians=("A",), **more):
-    """Zones A, B and C, 10 minutes apart along a road; 2 minutes inside each."""
-    return ttp.Instance.from_dict(
-        {
-            "start": 0,
-            "zones": [{"name": name, "demand": 100 * (name == "C")} for name in "ABC"],
-            "travel": [[2, 10, 20], [10, 2, 10], [20, 10, 2]],
-            "coverage_radius": 5,
-            "technicians": [{"id": f"T{k}", "zone": z} for k, z in enumerate(technicians)],
-            "calls": [
-                {"id": f"c{j}", "zone": zone, "time": time, "service": service}
-                for j, (zone, time, service) in enumerate(calls)
-            ],
-        }
-        | more
-    )
-
-
-def visited(plan, k=0):
-    return [(stop.call or stop.idle, stop.arrive) for stop in plan.routes[k].stops]
 
 
 @pytest.mark.parametrize("policy", POLICIES)
@@ -93,13 +73,32 @@ def test_a_parked_technician_stays_for_free():
 
 def test_dcg_solves_once_and_then_lives_on_its_pool(monkeypatch):
     solves = []
-    real = planner.solve_fast
-    monkeypatch.setattr(planner, "solve_fast", lambda *a, **k: solves.append(1) or real(*a, **k))
+    real = first_plan.solve_fast
+    monkeypatch.setattr(first_plan, "solve_fast", lambda *a, **k: solves.append(1) or real(*a, **k))
+    first_plan._solve.cache_clear()
     policy, none = dcg.DCG(share=0.2), dcg.DCG(share=0)
     instance = case("dynamic-06")
     assert ttp.simulate(instance, policy).cost < ttp.simulate(instance, none).cost
-    assert len(solves) == 2 and policy.steps[0].kept > 500
+    assert len(solves) == 1 and policy.steps[0].kept > 500
     assert all(step.made == approx(0.2 * step.kept, abs=1) for step in policy.steps)
+
+
+def test_a_shared_first_plan_changes_nothing():
+    instance = case("dynamic-03")
+    first_plan._solve.cache_clear()
+    alone = ttp.simulate(instance, "reoptimise")
+    assert ttp.simulate(instance, "reoptimise").routes == alone.routes
+    assert first_plan._solve.cache_info().hits == 1
+    ttp.simulate(instance.replace(weights={"waiting": 0.9}), "insertion")
+    assert first_plan._solve.cache_info().hits == 1
+
+
+def test_insertion_moves_nothing_else():
+    instance = line([("A", 0, 10), ("C", 0, 100), ("A", 5, 10)])
+    assert visited(ttp.simulate(instance, "insertion")) == [("c0", 2), ("c2", 14), ("c1", 44)]
+    busy = case("dynamic-02")
+    assert ttp.simulate(busy, "insertion").reassignments == 0
+    assert ttp.simulate(busy, "reoptimise").reassignments > 0
 
 
 def test_blocks_roll_forward():
@@ -120,7 +119,8 @@ def test_anticipate_moves_toward_the_forecast_and_only_with_one():
 
 def test_scenarios_follow_the_forecast():
     instance = line([("A", 0, 5)], forecast=[{"from": 0, "to": 100, "calls": 8}])
-    calls = scenarios.draw(instance, 50, instance.calls, (2000, 30), np.random.default_rng(0))
+    rng = np.random.default_rng(0)
+    calls, _ = scenarios.draw(PackedInstance(instance), 50, instance.calls, (2000, 30), rng)
     made = calls[calls["zone"] >= 0]
-    assert len(made) / 2000 == approx(4, abs=0.15) and made["known"].mean() == approx(75, abs=1)
+    assert len(made) / 2000 == approx(4, abs=0.15) and made["opens"].mean() == approx(75, abs=1)
     assert set(made["zone"]) == {2}

@@ -11,10 +11,10 @@ from tests.random_shifts import brute_force, random_shift
 from tests.support import EXPECTED, case, cases, independent_faults, outside
 from ttp.routing.budget import Budget
 from ttp.routing.fast import proof
-from ttp.routing.fast.arrays import Problem
 from ttp.routing.fast.incumbent import Incumbent
 from ttp.routing.fast.local_search import local_search
 from ttp.routing.fast.master import Master
+from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.pricer import Pricer
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import generate
@@ -22,7 +22,7 @@ from ttp.routing.generation import generate
 
 def proven_from_a_poor_plan(instance):
     """Skip local search, which alone solves small cases and would hide a fault in the proof."""
-    problem = Problem(instance)
+    problem = PackedInstance(instance)
     best = Incumbent(problem, local_search(problem, 0, np.random.default_rng(0))[0])
     rows = Rows(problem)
     pricer = Pricer(rows, np.inf)
@@ -72,7 +72,9 @@ def test_bounds_and_proofs_at_the_thesis_size(name):
 
 
 def test_the_bound_does_not_depend_on_merging_identical_calls():
-    problem = Problem(random_shift(3, calls=12, technicians=4, later=0).replace(max_wait=None))
+    problem = PackedInstance(
+        random_shift(3, calls=12, technicians=4, later=0).replace(max_wait=None)
+    )
     plan = local_search(problem, 0, np.random.default_rng(0))[0]
     merged, apart = Rows(problem), Rows(problem, merge=False)
     assert len(merged.upper) < len(apart.upper)

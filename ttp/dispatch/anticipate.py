@@ -1,24 +1,39 @@
 """A policy that looks ahead, by playing rival plans against imagined calls."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ttp.dispatch import scenarios
-from ttp.dispatch.dcg import Reoptimise
+from ttp.dispatch.reoptimise import Reoptimise
 from ttp.dispatch.rivals import Option, departures, relocations, reshuffles
 from ttp.dispatch.view import Idle, Routes, View
 from ttp.problem.instance import Call
-from ttp.routing.fast.arrays import Problem
-from ttp.routing.fast.kernels.rollout import play
+from ttp.routing.fast.kernels.columns import NONE
+from ttp.routing.fast.kernels.rollout import play_out
+from ttp.routing.fast.packed import PackedInstance
+from ttp.routing.fast.pools import least_first
 
-# Tuned on other days and seeds than those reported: see docs/policies.md.
+
+class Heat(NamedTuple):
+    """A stage of the race: so many more scenarios, for so many of the leading rivals."""
+
+    scenarios: int
+    rivals: int
+
+
 SOON = 3  # a trip starts soon if fewer calls than this are expected before it
 HORIZON = 24  # calls in a scenario
-RACE = ((24, 150), (80, 40), (300, 10), (800, 3))  # more scenarios, for ever fewer rivals
+RACE = (Heat(24, 150), Heat(80, 40), Heat(300, 10), Heat(800, 3))
+DOUBT = 1.5  # a rival drops out when it is this many standard errors behind the holder
 CHANGES = 10  # races in one decision, at most
+RESHUFFLES = 1 / 5  # for each rival of the first kind
+RELOCATIONS = 1 / 4
 FULL_EFFORT = 90  # calls and technicians; a larger shift gets fewer rivals and races
 FULL_QUEUE = 1.25  # calls per technician; so does a longer queue, which leaves less to win
+REMEMBERED = 200  # the latest calls, which imagined ones are modelled on
+WORTHWHILE = 1e-6  # a smaller saving is rounding
 
 
 class Anticipate(Reoptimise):
@@ -29,53 +44,72 @@ class Anticipate(Reoptimise):
     """
 
     def decide(self, view: View) -> Routes:
-        self.seen: list[Call] = [*(self.seen if view.decision else []), *view.new]
-        problem = self.problem(view)
-        plan = self.replan(problem, view)
-        best = self._look_ahead(problem, view, Option(plan, np.full(len(plan), -1)))
-        routes = dict(self.routes(problem, best.plan))
+        earlier: list[Call] = self.seen[-REMEMBERED:] if view.decision else []
+        self.seen: list[Call] = [*earlier, *view.new]
+        packed = self.pack(view)
+        plan = self.replan(packed, view)
+        best = self._look_ahead(packed, view, Option(plan, np.full(len(plan), NONE)))
+
+        routes = dict(self.routes(packed, best.plan, view))
         for technician, zone in zip(list(routes), best.moves, strict=True):
-            longer = [*routes[technician], Idle(view.instance.zones[zone].name)]
-            if zone >= 0 and view.cost(technician, longer) < math.inf:
-                routes[technician] = longer
+            if zone != NONE:
+                longer = [*routes[technician], Idle(view.instance.zones[zone].name)]
+                if view.cost(technician, longer) < math.inf:
+                    routes[technician] = longer
         return routes
 
-    def _look_ahead(self, problem: Problem, view: View, best: Option) -> Option:
+    def _look_ahead(self, packed: PackedInstance, view: View, best: Option) -> Option:
         times, counts = scenarios.expected_calls(view.instance, view.now)
         if not (counts[-1] and self.seen):
             return best
         soon = float(np.interp(SOON, counts, times))
-        shape = sum(count for count, _ in RACE), HORIZON
-        calls = scenarios.draw(view.instance, view.now, self.seen, shape, view.rng)
-        waiting, fleet = len(view.instance.calls), len(best.plan)
-        effort = min(1, (FULL_EFFORT / (waiting + fleet)) ** 2, FULL_QUEUE * fleet / (waiting or 1))
-        width = math.ceil(effort * RACE[0][1])
+        shape = (sum(heat.scenarios for heat in RACE), HORIZON)
+        futures = scenarios.draw(packed, view.now, self.seen, shape, view.rng)
+        effort = _effort(len(view.instance.calls), len(best.plan))
+        width = math.ceil(effort * RACE[0].rivals)
         for _ in range(math.ceil(effort**2 * CHANGES)):
-            rivals = departures(problem, best, soon, width)
-            rivals += reshuffles(problem, best, soon, math.ceil(effort * width / 5), view.rng)
-            rivals += relocations(problem, best, soon, width // 4)
-            if not (winner := _race(problem, best, rivals, calls, effort)):
+            rivals = departures(packed, best, soon, width)
+            count = math.ceil(effort * width * RESHUFFLES)
+            rivals += reshuffles(packed, best, soon, count, view.rng)
+            rivals += relocations(packed, best, soon, int(width * RELOCATIONS))
+            winner = _race(packed, best, rivals, futures, effort)
+            if winner is None:
                 break
             best = winner
         return best
 
 
+def _effort(waiting: int, fleet: int) -> float:
+    """The share of the full number of rivals that a decision gets."""
+    by_size = (FULL_EFFORT / (waiting + fleet)) ** 2
+    by_queue = FULL_QUEUE * fleet / max(waiting, 1)
+    return min(1.0, by_size, by_queue)
+
+
 def _race(
-    problem: Problem, holder: Option, rivals: list[Option], calls: np.ndarray, effort: float
+    packed: PackedInstance,
+    holder: Option,
+    rivals: list[Option],
+    futures: scenarios.Scenarios,
+    effort: float,
 ) -> Option | None:
     """The rival that saves most against the holder, if any saves at all."""
-    saved = np.zeros((len(rivals), 0))
-    for count, width in RACE:
-        if played := saved.shape[1]:
+    missed = packed.instance.weights.deferral
+    saved = np.zeros((len(rivals), 0))  # [rival, scenario]
+    for heat in RACE:
+        played = saved.shape[1]
+        if played:
             mean = saved.mean(axis=1)
-            hope = mean + 1.5 * saved.std(axis=1) / math.sqrt(played) > 0
-            order = np.argsort(-mean, kind="stable")
-            order = order[hope[order]][: math.ceil(effort * width)]
-            rivals, saved = [rivals[r] for r in order], saved[order]
+            error = saved.std(axis=1) / math.sqrt(played)
+            leaders = least_first(-mean)
+            leaders = leaders[(mean + DOUBT * error > 0)[leaders]]
+            leaders = leaders[: math.ceil(effort * heat.rivals)]
+            rivals = [rivals[r] for r in leaders]
+            saved = saved[leaders]
         if not rivals:
             return None
-        batch = calls[played : played + count]
-        costs = [play(problem.shift, *option, batch) for option in (holder, *rivals)]
+        batch = [part[played : played + heat.scenarios] for part in futures]
+        costs = [play_out(packed.arrays, *option, *batch, missed) for option in (holder, *rivals)]
         saved = np.hstack([saved, costs[0] - np.array(costs[1:])])
-    best = int(saved.mean(axis=1).argmax())
-    return rivals[best] if saved[best].mean() > 1e-6 else None
+    mean = saved.mean(axis=1)
+    return rivals[mean.argmax()] if mean.max() > WORTHWHILE else None

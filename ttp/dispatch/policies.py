@@ -1,6 +1,6 @@
 """The policies by name."""
 
-from ttp.dispatch import anticipate, dcg, greedy
+from ttp.dispatch import anticipate, dcg, greedy, reoptimise
 from ttp.dispatch.view import Policy
 from ttp.problem.errors import InputError, unknown
 
@@ -11,8 +11,10 @@ POLICIES: dict[str, type[Policy]] = {
     "scttp-dcg-wlt": dcg.CoveringDCGWithoutLastTrip,
     "scttp-ais": greedy.SimpleInsertion,
     "tscttp-dcg": dcg.TimeSpaceDCG,
-    "reoptimise": dcg.Reoptimise,
+    "reoptimise": reoptimise.Reoptimise,
     "anticipate": anticipate.Anticipate,
+    "insertion": greedy.Insertion,
+    "foresight": reoptimise.Foresight,
 }
 
 

@@ -1,12 +1,21 @@
 """Imagined calls, drawn from the forecast and from the calls already seen."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ttp.problem.coverage import demand
 from ttp.problem.instance import Call, Instance
-from ttp.routing.fast.kernels.route import CALL
+from ttp.routing.fast.kernels.columns import NONE
+from ttp.routing.fast.packed import PackedInstance
+
+
+class Scenarios(NamedTuple):
+    """Futures, one to a row: the calls, with zone NONE once it has ended, and when each is made."""
+
+    calls: np.ndarray
+    times: np.ndarray
 
 
 def expected_calls(instance: Instance, now: float) -> tuple[np.ndarray, np.ndarray]:
@@ -20,25 +29,32 @@ def expected_calls(instance: Instance, now: float) -> tuple[np.ndarray, np.ndarr
 
 
 def draw(
-    instance: Instance,
+    packed: PackedInstance,
     now: float,
     seen: Sequence[Call],
     shape: tuple[int, int],
     rng: np.random.Generator,
-) -> np.ndarray:
-    """The next calls of a Poisson process, a scenario to a row; zone -1 where it has ended.
+) -> Scenarios:
+    """The next calls of a Poisson process that follows the forecast.
 
-    A call's service time and promise are those of a call picked from the ones seen.
+    Each is like a call picked from those ``seen``: it has its service time, priority and skill,
+    and its promise and appointment lie as far ahead.
     """
-    times, counts = expected_calls(instance, now)
+    clock, counts = expected_calls(packed.instance, now)
+    # In units of expected calls, the gaps between calls are exponential with mean 1.
     ticks = rng.exponential(size=shape).cumsum(axis=1)
-    share = demand(instance) if demand(instance).any() else np.ones(len(instance.zones))
+    times = np.interp(ticks, counts, clock)
     like = rng.integers(len(seen), size=shape)
-    calls = np.zeros(shape, CALL)
-    calls["zone"] = rng.choice(len(share), shape, p=share / share.sum())
-    calls["zone"][ticks >= counts[-1]] = -1
-    calls["known"] = np.interp(ticks, counts, times)
-    calls["service"] = np.array([call.service for call in seen])[like]
-    promises = np.array([np.inf if call.due is None else call.due - call.time for call in seen])
-    calls["due"] = calls["known"] + promises.clip(0)[like]
-    return calls
+    weights = demand(packed.instance)
+    if not weights.any():
+        weights += 1
+
+    lead = np.array([0.0 if c.earliest is None else c.earliest - c.time for c in seen])
+    promise = np.array([np.inf if c.due is None else c.due - c.time for c in seen])
+    calls = packed.pack_calls(seen)[like]
+    calls["zone"] = rng.choice(len(weights), shape, p=weights / weights.sum())
+    calls["zone"][ticks >= counts[-1]] = NONE
+    calls["opens"] = times + lead.clip(0)[like]
+    calls["due"] = np.maximum(times + promise[like], calls["opens"])
+    calls["latest"] = np.inf
+    return Scenarios(calls, times)

@@ -1,35 +1,26 @@
-"""``ttp.simulate``: play a shift, revealing each call at its time."""
+"""``ttp.simulate``: play a shift, or days on end, revealing each call at its time."""
 
 import math
 import time
-from collections import Counter, deque
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections import deque
+from collections.abc import Iterator, Mapping
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
+from ttp.dispatch import days
+from ttp.dispatch.field import Field
 from ttp.dispatch.policies import find_policy
-from ttp.dispatch.view import Idle, Policy, PolicyError, View, Visit, trips
-from ttp.problem import visit as rule
-from ttp.problem.cost import make_plan, make_stop
+from ttp.dispatch.referee import changed_routes
+from ttp.dispatch.view import Idle, Policy, PolicyError, View
+from ttp.problem.cost import make_plan
+from ttp.problem.deferral import fits_in_a_day
 from ttp.problem.errors import InputError, unknown
-from ttp.problem.instance import Call, Instance, Technician
-from ttp.problem.plan import Plan, Route, Stop
-from ttp.routing.solver import check_request, warm_up
-
-
-@dataclass
-class _Worker:
-    """A technician during the shift. The dispatcher knows ``expected``, but not yet ``free``."""
-
-    zone: str
-    free: float
-    expected: float
-    planned: list[Visit] = field(default_factory=list)
-    driven: list[Stop] = field(default_factory=list)
-    last: Visit | None = None
+from ttp.problem.instance import MOST_CALLS, Call, Instance
+from ttp.problem.plan import Plan
+from ttp.problem.progress import progress
+from ttp.routing.fast.entry import warm_up
+from ttp.routing.limits import check_request
 
 
 def simulate(
@@ -39,61 +30,43 @@ def simulate(
     seed: int = 0,
     service: Mapping[str, float] | None = None,
 ) -> Plan:
-    """Dispatch a shift under a policy, named or your own, and return what was driven.
+    """Dispatch calls under a policy, named or your own, and return what was driven.
 
-    The policy decides at the start and at each call. ``service`` gives real service times by
-    call's id: the policy then plans with the instance's, and decides again as each such job ends.
+    The policy decides at the start, at each call, and each morning if the instance has a ``day``.
+    ``service`` gives real service times by call's id: the policy then plans with the instance's,
+    and decides again as each such job ends.
     """
     check_request(instance, seed)
-    policy, service = find_policy(policy), _checked_service(instance, service or {})
+    policy = find_policy(policy)
+    name = type(policy).__name__
+    field = Field(instance, _checked_service(instance, service or {}))
     warm_up()
-    started, rng, index = time.perf_counter(), np.random.default_rng(seed), instance.zone_index
-    ready = {t.id: instance.ready(t) for t in instance.technicians}
-    workers = {t.id: _Worker(t.zone, ready[t.id], ready[t.id]) for t in instance.technicians}
-    future = deque(
-        sorted((c for c in instance.calls if c.time > instance.start), key=instance.known)
-    )
-    now, new = instance.start, tuple(c for c in instance.calls if c.time <= instance.start)
-    waiting: dict[str, Call] = {}
-    holder: dict[str, str] = {}
-    seconds: list[float] = []
+    started = time.perf_counter()
+    seconds = []
+    holder: dict[str, str] = {}  # the technician who last had each call
     reassignments = 0
 
-    while now < math.inf:
-        waiting |= {call.id: call for call in new}
-        view = _view(instance, workers, waiting, new, now, len(seconds), rng)
-        asked = time.perf_counter()
-        answer = policy.decide(view)
-        seconds.append(time.perf_counter() - asked)
-        for name, visits in _checked_routes(view, answer, type(policy).__name__).items():
-            workers[name].planned = visits
-            for call in (visit for visit in visits if isinstance(visit, Call)):
-                reassignments += holder.get(call.id, name) != name
-                holder[call.id] = name
+    with progress(len(instance.calls), "call", "Simulating") as bar:
+        for view in _views(field, np.random.default_rng(seed)):
+            asked = time.perf_counter()
+            answer = policy.decide(view)
+            seconds.append(time.perf_counter() - asked)
+            for technician, visits in changed_routes(view, answer, name).items():
+                field.workers[technician].planned = tuple(visits)
+                for call in (visit for visit in visits if not isinstance(visit, Idle)):
+                    reassignments += holder.get(call.id, technician) != technician
+                    holder[call.id] = technician
+            bar.set_postfix_str(f"{_clock(field, view.now)}, {len(field.waiting)} waiting", False)
+            bar.update(len(view.new))
 
-        # Make every trip that starts before the next event: a call, or a job's unexpected end.
-        while True:
-            surprises = (w.free for w in workers.values() if now < w.free != w.expected)
-            event = min([future[0].time if future else math.inf, *surprises])
-            worker = min(workers.values(), key=lambda w: w.free if w.planned else math.inf)
-            if not worker.planned or max(worker.free, now) >= event:
-                break
-            visit = worker.last = worker.planned.pop(0)
-            minutes = instance.travel[index[worker.zone]][index[visit.zone]]
-            target = visit.zone if isinstance(visit, Idle) else waiting.pop(visit.id)
-            terms = instance.terms(target)
-            made = rule.visit(terms, max(worker.free, now), minutes, rule.ALWAYS, 0.0, 0.0, 0.0)
-            stop = make_stop(instance, target, made)
-            worker.zone, worker.expected = visit.zone, stop.finish or 0.0
-            if isinstance(visit, Call) and visit.id in service:
-                stop = stop.model_copy(update={"finish": stop.arrive + service[visit.id]})
-            worker.free = stop.finish or 0.0
-            worker.driven.append(stop)
-        now, new = event, (future.popleft(),) if future and future[0].time == event else ()
-
+    if instance.day is not None and field.waiting:
+        raise PolicyError(
+            f"policy {name}: a whole day went by with nobody sent to a call, although "
+            f"{len(field.waiting)} were waiting, such as {next(iter(field.waiting))!r}"
+        )
     return make_plan(
         instance,
-        [Route(technician=name, stops=tuple(w.driven)) for name, w in workers.items()],
+        field.routes(),
         static=False,
         seconds=time.perf_counter() - started,
         decision_seconds=tuple(seconds),
@@ -101,65 +74,86 @@ def simulate(
     )
 
 
-def _view(
-    instance: Instance,
-    workers: Mapping[str, _Worker],
-    waiting: Mapping[str, Call],
-    new: tuple[Call, ...],
-    now: float,
-    decision: int,
-    rng: np.random.Generator,
-) -> View:
-    technicians = tuple(
-        Technician.model_construct(
-            id=name, zone=w.zone, ready=now if w.free <= now else max(now, w.expected)
+def _views(field: Field, rng: np.random.Generator) -> Iterator[View]:
+    """The view at each decision. Between two, the technicians drive the routes that stand."""
+    instance = field.instance
+    roster = instance.model_copy(update={"calls": ()})
+    shown = days.as_one_shift(roster, instance.start)
+    calls = _calls_in_order(instance)
+    new = tuple(call for call in calls if call.time <= instance.start)
+    future = deque(calls[len(new) :])
+    now = instance.start
+    decision = 0
+    at_dawn = None  # the calls waiting and to come this morning
+
+    while now < math.inf:
+        field.waiting |= {call.id: call for call in new}
+        if len(field.waiting) > MOST_CALLS:
+            raise days.overloaded(instance, now, len(field.waiting))
+        known = {"technicians": field.technicians(shown, now), "calls": (*field.waiting.values(),)}
+        yield View(
+            now=now,
+            decision=decision,
+            instance=shown.model_copy(update=known),
+            new=new,
+            routes={name: worker.planned for name, worker in field.workers.items()},
+            last={name: worker.last for name, worker in field.workers.items()},
+            rng=rng,
+            roster=None if instance.day is None else roster,
         )
-        for name, w in workers.items()
-    )
-    known = instance.model_copy(update={"technicians": technicians, "calls": (*waiting.values(),)})
-    routes = {name: tuple(w.planned) for name, w in workers.items()}
-    return View(now, decision, known, new, routes, {k: w.last for k, w in workers.items()}, rng)
+        decision += 1
+
+        next_call = future[0].time if future else math.inf
+        tomorrow = days.next_morning(instance, now)
+        now = field.drive(now, min(next_call, tomorrow))
+        if now == tomorrow < math.inf:
+            left = (len(field.waiting), len(future))
+            if left == at_dawn or not any(left):
+                now = _next_busy_morning(field, now, next_call)
+            at_dawn = left
+            if now < math.inf:
+                field.begin_day(now)
+                shown = days.as_one_shift(roster, now)
+        new = (future.popleft(),) if future and now == next_call else ()
 
 
-def _checked_routes(view: View, answer: Any, name: str) -> dict[str, list[Visit]]:
-    """A policy's answer laid over the routes that stand, once it is seen to keep every rule."""
+def _calls_in_order(instance: Instance) -> list[Call]:
+    """Over days on end, a call that fits nobody's day is deferred without asking the policy."""
+    calls = sorted(instance.calls, key=instance.known)
+    if instance.day is not None:
+        calls = [call for call in calls if fits_in_a_day(instance, call)]
+        times = [instance.known(call) for call in calls]
+        days.refuse_certain_overload(instance, times, [call.service for call in calls])
+    return calls
 
-    def broken(rule: str) -> PolicyError:
-        return PolicyError(f"policy {name}, at minute {view.now:g}: {rule}")
 
-    if not isinstance(answer, Mapping):
-        raise broken(f"decide must return a dict of visits by technician's id, got {answer!r:.60}")
-    waiting, zones = {call.id: call for call in view.instance.calls}, view.instance.zone_index
-    routes = {**view.routes, **answer}
-    for technician, visits in routes.items():
-        if technician not in view.routes:
-            raise broken(unknown("technician", str(technician), view.routes))
-        if not isinstance(visits, Sequence) or not all(isinstance(v, Visit) for v in visits):
-            raise broken(
-                f"{technician}'s route must be a list of calls and Idle, got {visits!r:.60}"
-            )
-        for visit in visits:
-            if isinstance(visit, Idle) and visit.zone not in zones:
-                raise broken(f"{technician} is sent to an {unknown('zone', visit.zone, zones)}")
-            if isinstance(visit, Call) and waiting.get(visit.id) != visit:
-                raise broken(
-                    f"call {visit.id!r} is not waiting: it is begun, altered or not yet made"
-                )
-    assigned = Counter(v.id for visits in routes.values() for v in visits if isinstance(v, Call))
-    for call in waiting:
-        if assigned[call] > 1:
-            raise broken(f"call {call!r} is planned {assigned[call]} times")
-        if not assigned[call] and not view.instance.may_defer:
-            raise broken(f"call {call!r} is on no route, and deferring needs end or max_wait")
-    for technician in answer if view.instance.may_defer else ():
-        if view.cost(technician, routes[technician]) == math.inf:
-            raise broken(f"{technician}'s route runs past end or max_wait")
-    return {k: trips(view.last[k], visits) for k, visits in routes.items()}
+def _next_busy_morning(field: Field, now: float, next_call: float) -> float:
+    """After a day when nothing happened: the next on which something may, or infinity.
+
+    What changed in the course of that day has not had a whole day yet, and gets one now.
+    """
+    instance = field.instance
+    changes = [next_call]
+    if field.waiting:
+        changes += [instance.opens(call) for call in field.waiting.values()]
+        changes += [instance.ready(technician) for technician in instance.technicians]
+    soonest = min(time for time in changes if time > field.today)
+    return soonest if soonest == math.inf else max(now, days.morning(instance, soonest))
+
+
+def _clock(field: Field, now: float) -> str:
+    instance = field.instance
+    hours, minutes = divmod(int(instance.start + now - field.today), 60)
+    clock = f"{hours:02}:{minutes:02}"
+    if instance.day is None:
+        return clock
+    return f"day {round((field.today - instance.start) / instance.day) + 1}, {clock}"
 
 
 def _checked_service(instance: Instance, service: Mapping[str, float]) -> Mapping[str, float]:
-    if service and instance.may_defer:
-        raise InputError("service: with unknown service times, end and max_wait cannot be kept")
+    if service and (instance.limits or instance.day is not None):
+        rules = " and ".join(instance.limits) or "day"
+        raise InputError(f"service: with unknown service times, {rules} cannot be kept")
     calls = {call.id: call for call in instance.calls}
     for call, minutes in service.items():
         if call not in calls:

@@ -1,14 +1,16 @@
 """What a policy sees, and what it must answer."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from ttp.problem.cost import on_time, route_cost, schedule
 from ttp.problem.errors import InputError
-from ttp.problem.instance import Call, Instance
+from ttp.problem.instance import Call, Instance, Technician
+from ttp.problem.visit import visit, visit_over_days
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,9 @@ class View:
     ``instance`` has the calls that nobody has set out for, and each technician where and when they
     will next be free. ``new`` are the calls that have just come in. ``routes`` are the visits
     planned and not begun, and ``last`` the visit last begun, both by technician's id.
+
+    Over days on end, ``instance`` is one shift whose hours reach a few days ahead. ``roster`` is
+    then the instance as it was given, without its calls: it has the ``day`` and the homes.
     """
 
     now: float
@@ -42,13 +47,46 @@ class View:
     routes: Mapping[str, tuple[Visit, ...]]
     last: Mapping[str, Visit | None]
     rng: np.random.Generator
+    roster: Instance | None = None
 
     def cost(self, technician: str, visits: Sequence[Visit]) -> float:
-        """What these visits would cost from now on; infinite if they break a deadline."""
-        who = next(t for t in self.instance.technicians if t.id == technician)
-        stops = [v.zone if isinstance(v, Idle) else v for v in trips(self.last[technician], visits)]
-        route = schedule(self.instance, who, stops)
-        return route_cost(self.instance, route) if on_time(self.instance, route) else np.inf
+        """What these visits would cost from now on; infinite if they break a rule."""
+        rules = self.roster or self.instance
+        who, as_given = self._technicians[technician]
+        index = self._zone_index
+        hours = rules.hours(as_given)
+        alpha = rules.weights.waiting
+        phi = rules.weights.travel
+        here = index[who.zone]
+        free = rules.ready(who)
+        total = 0.0
+        for target in trips(self.last[technician], visits):
+            if not isinstance(target, Idle) and not who.can_serve(target):
+                return math.inf
+            terms = rules.terms(target.zone if isinstance(target, Idle) else target)
+            there = index[target.zone]
+            trip = (terms, free, rules.travel[here][there], hours, alpha, phi)
+            if rules.day is None:
+                made = visit(*trip, 0.0)
+            else:
+                from_home = rules.travel[index[as_given.zone]][there]
+                made = visit_over_days(*trip, from_home, rules.start, rules.day)
+            total += made.cost
+            here = there
+            free = made.arrive + terms.service
+        return total
+
+    @cached_property
+    def _technicians(self) -> dict[str, tuple[Technician, Technician]]:
+        """Each technician as they are now, and as they were given."""
+        given = (self.roster or self.instance).technicians
+        return {
+            now.id: (now, was) for now, was in zip(self.instance.technicians, given, strict=True)
+        }
+
+    @cached_property
+    def _zone_index(self) -> dict[str, int]:
+        return self.instance.zone_index
 
 
 class Policy(Protocol):
@@ -61,4 +99,9 @@ class Policy(Protocol):
 
 def trips(last: Visit | None, visits: Sequence[Visit]) -> list[Visit]:
     """The visits that need a trip: a technician stays at their idle point for free."""
-    return [v for before, v in zip((last, *visits), visits, strict=False) if v != before]
+    needed = []
+    for target in visits:
+        if not (isinstance(target, Idle) and target == last):
+            needed.append(target)
+        last = target
+    return needed

@@ -175,6 +175,12 @@ class Instance(Document):
         for key in ("end", "max_wait"):
             if self.day is not None and getattr(self, key) is not None:
                 raise ValueError(f"day: cannot be combined with {key}, as calls carry over")
+        for i, technician in enumerate(self.technicians):
+            if not any(span.since < span.until for span in self.hours(technician)):
+                raise ValueError(
+                    f"technicians[{i}] ({technician.id!r}): with day, hours describe the first "
+                    f"day, which starts at {self.start:g}, and none of them fall within it"
+                )
         if self.may_defer or self.day is not None:
             return self
         skills = sorted({skill for technician in self.technicians for skill in technician.skills})

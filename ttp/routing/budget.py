@@ -55,6 +55,12 @@ class Budget:
         """A part of what is left, for one phase."""
         return Budget(self.left * fraction, self)
 
+    def unseen(self) -> "Budget":
+        """All that is left, for work whose costs and bounds are not to be ``shown``."""
+        rest = self.share(1)
+        rest._status = None
+        return rest
+
     @contextmanager
     def shown(self) -> Iterator[None]:
         """Show the time used, with the best cost and bound reported, to anyone who is watching."""

@@ -16,5 +16,6 @@ def check_request(instance: Instance, seed: int) -> None:
         raise InputError(f"seed: should be a whole number, 0 or more, got {seed!r}")
     for key, limit in LIMITS.items():
         size = len(getattr(instance, key))
-        if size > limit:
+        # Over days on end, the limit is on the calls that wait at one moment.
+        if size > limit and not (key == "calls" and instance.day is not None):
             raise InputError(f"{key}: {size:,} are past the limit of {limit:,}; split the shift")

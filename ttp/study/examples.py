@@ -10,9 +10,10 @@ from ttp.demand.assumptions import Assumptions
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
 from ttp.routing.budget import Budget
-from ttp.routing.fast.arrays import Problem, stack
 from ttp.routing.fast.local_search import local_search
 from ttp.routing.fast.master import Master
+from ttp.routing.fast.packed import PackedInstance
+from ttp.routing.fast.pools import stack
 from ttp.routing.fast.pricer import Pricer
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import generate
@@ -71,7 +72,7 @@ def rounds_to_converge(instance: Instance) -> tuple[int, int]:
     """Rounds of the fast engine on 10 calls: from one plan, and with the short routes too."""
     from ttp.routing.pyomo_engine import short_routes  # it imports Pyomo, which is slow
 
-    problem = Problem(cut_down(at_start(instance), 10, 4))
+    problem = PackedInstance(cut_down(at_start(instance), 10, 4))
     plan, rows = local_search(problem, 0, np.random.default_rng(0))[0], Rows(problem)
     short = problem.columns(short_routes(problem.instance))
     plain, seeded = (

@@ -1,6 +1,5 @@
 """The fast engine: local search, column generation, the integer master, and a proof if asked."""
 
-import copy
 import math
 from typing import NamedTuple
 
@@ -8,20 +7,39 @@ import numpy as np
 
 from ttp.problem.plan import Iteration
 from ttp.routing.budget import Budget
-from ttp.routing.fast.arrays import Problem, distinct, stack
 from ttp.routing.fast.incumbent import Incumbent
-from ttp.routing.fast.kernels.route import FIRST, LENGTH, POINT, TECHNICIAN, arrivals
+from ttp.routing.fast.kernels.columns import NONE, POINT, TECHNICIAN, arrivals
 from ttp.routing.fast.local_search import local_search
 from ttp.routing.fast.master import Master
+from ttp.routing.fast.packed import PackedInstance
+from ttp.routing.fast.pools import calls_of, distinct, least_first, pool_of, stack
 from ttp.routing.fast.pricer import Pricer
 from ttp.routing.fast.proof import prove
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import generate
 
-# What a solve may spend on its bound, unless it is asked to be exact.
-ROUNDS, LABEL_WORK = 300, 1e9
-# A step of local search tries every place in the plan. This caps steps times places.
-SEARCH_WORK = 7e7
+MOST_STEPS_PER_CALL = 400
+SEARCH_WORK = 7e7  # steps times the places in a plan, at most
+
+# What a solve may spend on its bound, unless it is asked to be exact
+ROUNDS = 300
+LABEL_WORK = 1e9
+EXACT_LABEL_WORK = 4e9
+
+# Each phase's share of the time that is left when it starts
+SEARCH_TIME = 0.3
+BOUND_TIME = 0.75
+POLISH_TIME = 0.4
+
+# Numbers of columns
+FIRST_COLUMNS = 1000  # from local search, and so many more for each call:
+FIRST_COLUMNS_PER_CALL = 10
+INTEGER_COLUMNS = 250  # in the integer master, and so many more for each call:
+INTEGER_COLUMNS_PER_CALL = 5
+
+POLISH_HEAT = 0.3  # a search that starts from the LP's solution should stay near it
+WELL_USED = 0.2  # a θ that is worth rounding up
+DISTANT = 30  # minutes after a plan's last arrival
 
 
 class Solved(NamedTuple):
@@ -32,8 +50,19 @@ class Solved(NamedTuple):
     history: tuple[Iteration, ...]
 
 
+def search_steps(calls: int, technicians: int) -> int:
+    """How many steps a local search takes."""
+    at_least = 500  # enough to trade idle points, where there are few calls
+    per_call = 25.0  # to move each call a few times
+    per_call += calls / 2  # more calls offer more exchanges
+    per_call += 5 * calls / technicians  # longer routes have more orders
+    per_call = min(per_call, MOST_STEPS_PER_CALL)
+    places = calls + technicians  # a step tries each of them
+    return at_least + int(min(calls * per_call, SEARCH_WORK / places))
+
+
 def solve_fast(
-    problem: Problem,
+    packed: PackedInstance,
     rng: np.random.Generator,
     budget: Budget,
     *,
@@ -42,85 +71,98 @@ def solve_fast(
     start: np.ndarray | None = None,
 ) -> Solved:
     """Solve a static problem. A pool that will be reused needs ``merge_calls`` off."""
-    n, fleet = len(problem.shift.calls), len(problem.shift.technicians)
-    steps = 500 + int(min(n * min(25 + n / 2 + 5 * n / fleet, 400), SEARCH_WORK / (n + fleet)))
-    plan, pool = local_search(
-        problem, steps, rng, start=start, columns=1000 + 10 * n, budget=budget.share(0.3)
-    )
-    best = Incumbent(problem, plan)
-    relaxed = _without_distant_promises(problem, plan) if merge_calls else problem
+    calls = len(packed.arrays.calls)
+    steps = search_steps(calls, len(packed.arrays.technicians))
+
+    # 1. A plan and the first columns, by local search
+    wanted = FIRST_COLUMNS + FIRST_COLUMNS_PER_CALL * calls
+    share = budget.share(SEARCH_TIME)
+    plan, pool = local_search(packed, steps, rng, start=start, columns=wanted, budget=share)
+    best = Incumbent(packed, plan)
+    budget.report(cost=best.objective)
+
+    # 2. The bound, by column generation
+    relaxed = _without_distant_promises(packed, plan) if merge_calls else packed
     rows = Rows(relaxed, merge_calls)
-    master, pricer = Master(rows, pool), Pricer(rows, 4 * LABEL_WORK if exact else LABEL_WORK)
-    lp = generate(master, pricer, budget.share(0.75), math.inf if exact else ROUNDS)
+    master = Master(rows, pool)
+    pricer = Pricer(rows, EXACT_LABEL_WORK if exact else LABEL_WORK)
+    lp = generate(master, pricer, budget.share(BOUND_TIME), math.inf if exact else ROUNDS)
     best.prove(lp.bound)
-    if lp.converged:
-        best.offer(master.whole_plan())
     pool = master.routes
-    if lp.converged and not best.optimal:
+    if not lp.converged:
+        # Without a bound to lean on, search afresh: on long routes one search often misses.
+        for _ in range(32 if calls <= 100 else 8):
+            if budget.left:
+                best.offer(local_search(packed, steps, rng, budget=budget)[0])
+        return Solved(best, pool, lp.history)
+
+    # 3. A plan from the LP's solution: as it is, rounded and polished, or by the integer master
+    best.offer(master.whole_plan())
+    if not best.optimal:
         plan, more = local_search(
-            problem,
+            packed,
             steps,
             rng,
             start=_rounded(master),
-            columns=10 * n,
-            heat=0.3,
-            budget=budget.share(0.4),
+            columns=FIRST_COLUMNS_PER_CALL * calls,
+            heat=POLISH_HEAT,
+            budget=budget.share(POLISH_TIME),
         )
         best.offer(plan)
         pool = distinct(stack(pool, more))
-        if not best.optimal:
-            best.recombine(rows, pool, lp.duals, 250 + 5 * n, budget)
-    if exact and lp.converged and not best.optimal:
-        # Prove on the relaxed problem. If its best plan turns out late, prove on the real one.
+    if not best.optimal:
+        size = INTEGER_COLUMNS + INTEGER_COLUMNS_PER_CALL * calls
+        best.recombine(rows, pool, lp.duals, size, budget)
+    budget.report(cost=best.objective, bound=best.bound)
+
+    # 4. The proof, on the relaxed problem. If its best plan turns out late, on the real one.
+    if exact and not best.optimal:
         loose = Incumbent(relaxed, best.plan)
         pricer.work = math.inf
         prove(loose, pricer, lp.duals, budget)
         best.merge(loose)
         if loose.optimal and not best.optimal:
-            best.merge(solve_fast(problem, rng, budget, exact=True, merge_calls=False).best)
-    # Without a converged bound to lean on, search afresh: on long routes one search often misses.
-    for _ in range(0 if lp.converged else 32 if n <= 100 else 8):
-        if budget.left:
-            best.offer(local_search(problem, steps, rng, budget=budget)[0])
+            best.merge(solve_fast(packed, rng, budget, exact=True, merge_calls=False).best)
     return Solved(best, pool, lp.history)
 
 
-def _without_distant_promises(problem: Problem, plan: np.ndarray) -> Problem:
+def _without_distant_promises(packed: PackedInstance, plan: np.ndarray) -> PackedInstance:
     """The problem without the far-off due times that alone tell two calls apart.
 
     No cost rises, so its bounds hold for the real problem, and those calls share a row.
     """
-    relaxed, calls = copy.copy(problem), problem.shift.calls.copy()
-    last = np.nanmax(arrivals(problem.shift, plan), initial=-math.inf)
-    calls["due"][calls["due"] >= last + 30] = math.inf
+    last_arrival = np.nanmax(arrivals(packed.arrays, plan), initial=-math.inf)
+    calls = packed.arrays.calls.copy()
+    calls["due"][calls["due"] >= last_arrival + DISTANT] = math.inf
     _, kind, count = np.unique(calls, return_inverse=True, return_counts=True)
-    calls = np.where(count[kind] > 1, calls, problem.shift.calls)
-    relaxed.shift = problem.shift._replace(calls=calls)
-    return relaxed
+    has_twin = count[kind] > 1
+    return packed.changed(calls=np.where(has_twin, calls, packed.arrays.calls))
 
 
 def _rounded(master: Master) -> np.ndarray:
     """A partial plan from the LP's most used routes, as far as they do not overlap."""
-    rows, usage = master.rows, master.usage
-    problem, s = rows.problem, rows.problem.shift
+    rows = master.rows
+    data = rows.packed.arrays
+    # What each row still has to give: its calls, its technicians, or an idle point's slots.
     left: dict[int, list[int]] = {row: [] for row in range(rows.counted)}
-    for members in (
-        rows.call_row,
-        rows.technician_row,
-        np.repeat(rows.point_row, s.points["slots"]),
+    slot_row = np.repeat(rows.point_row, data.points["slots"])
+    for row_of in (rows.call_row, rows.technician_row, slot_row):
+        for member, row in enumerate(row_of.tolist()):
+            left[row].append(member)
+
+    routes = {t: (t, list[int](), NONE) for t in range(len(data.technicians))}
+    usage = master.usage
+    order = least_first(-usage, int((usage > WELL_USED).sum()))
+    columns = master.routes[order]
+    for theta, column, needs in zip(
+        usage[order], columns, rows.counts(columns).toarray(), strict=True
     ):
-        for index, row in enumerate(members):
-            left[int(row)].append(index)
-    routes = {t: (t, list[int](), -1) for t in range(len(s.technicians))}
-    order = np.argsort(-usage, kind="stable")[: (usage > 0.2).sum()]
-    used = master.routes[order]
-    for r, route, needs in zip(order, used, rows.counts(used).toarray(), strict=True):
         while all(len(left[row]) >= needs[row] for row in np.flatnonzero(needs).tolist()):
-            t = left[rows.technician_row[route[TECHNICIAN]]].pop()
-            calls = [left[rows.call_row[j]].pop() for j in route[FIRST : FIRST + route[LENGTH]]]
-            if route[POINT] >= 0:
-                left[rows.point_row[route[POINT]]].pop()
-            routes[t] = (t, calls, route[POINT])
-            if usage[r] < 1.5:
+            t = left[rows.technician_row[column[TECHNICIAN]]].pop()
+            calls = [left[rows.call_row[j]].pop() for j in calls_of(column)]
+            if column[POINT] != NONE:
+                left[rows.point_row[column[POINT]]].pop()
+            routes[t] = (t, calls, column[POINT])
+            if round(theta) < 2:  # only identical technicians can drive a column twice
                 break
-    return problem.rows(routes.values())
+    return pool_of(routes.values())

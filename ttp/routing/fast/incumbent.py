@@ -1,27 +1,38 @@
 """The best plan so far, the best bound so far, and the integer master that improves the plan."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ttp.routing.budget import Budget
-from ttp.routing.fast.arrays import Problem, distinct, stack
+from ttp.routing.fast.grain import grain
 from ttp.routing.fast.master import Master
+from ttp.routing.fast.packed import PackedInstance
+from ttp.routing.fast.pools import distinct, least_first, stack
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import TOLERANCE
+
+ROUNDING = 1e-9  # objectives this close are equal
+SPARE_TOLERANCES = 10  # beyond one for each route
+NODES = 50  # that HiGHS may branch on, when it only looks for a better plan
 
 
 class Incumbent:
     """A plan, its objective, and a proven lower bound on every plan's objective."""
 
-    def __init__(self, problem: Problem, plan: np.ndarray) -> None:
-        self.problem, self.plan = problem, plan
-        self.objective, self.bound = problem.objective(plan), -math.inf
+    def __init__(self, packed: PackedInstance, plan: np.ndarray) -> None:
+        self.packed = packed
+        self.plan = plan
+        self.objective = packed.objective(plan)
+        self.bound = -math.inf
 
     def offer(self, plan: np.ndarray | None) -> None:
         """Take a plan if it is better."""
-        if plan is not None and (objective := self.problem.objective(plan)) < self.objective - 1e-9:
-            self.plan, self.objective = plan, objective
+        objective = math.inf if plan is None else self.packed.objective(plan)
+        if plan is not None and objective < self.objective - ROUNDING:
+            self.plan = plan
+            self.objective = objective
 
     def prove(self, bound: float) -> None:
         """Take a lower bound if it is better."""
@@ -32,23 +43,28 @@ class Incumbent:
         self.offer(other.plan)
         self.prove(other.objective if other.optimal else other.bound)
 
+    @cached_property
+    def _least_gain(self) -> float:
+        """A better plan is better by a whole grain, give or take pricing's tolerance."""
+        tolerance = 2 * TOLERANCE * (SPARE_TOLERANCES + len(self.plan))
+        return max(grain(self.packed.arrays) - tolerance, tolerance)
+
     @property
     def target(self) -> float:
         """Any better plan has an objective below this."""
-        equal = 2 * TOLERANCE * (10 + len(self.plan))  # pricing's tolerance, for every route
-        return self.objective - max(self.problem.grain - equal, equal)
+        return self.objective - self._least_gain
 
     @property
     def optimal(self) -> bool:
         """Whether no plan is better."""
-        return self.bound >= self.target - 1e-9
+        return self.bound >= self.target - ROUNDING
 
     def recombine(
-        self, rows: Rows, routes: np.ndarray, duals: np.ndarray, size: int, budget: Budget
+        self, rows: Rows, pool: np.ndarray, duals: np.ndarray, size: int, budget: Budget
     ) -> None:
-        """Solve the integer master over this plan's routes and the columns that price best."""
+        """Solve the integer master over this plan and the ``size`` columns that price best."""
         if budget.left:
-            costs, matrix = rows.columns(routes)
-            best = routes[np.argsort(costs - matrix @ duals, kind="stable")[:size]]
-            master = Master(rows, distinct(stack(self.plan, best)))
-            self.offer(master.choose(self.target, 50, budget)[0])
+            promising = pool[least_first(rows.reduced_costs(pool, duals), size)]
+            master = Master(rows, distinct(stack(self.plan, promising)))
+            plan, _ = master.choose(self.target, NODES, budget)
+            self.offer(plan)

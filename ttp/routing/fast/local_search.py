@@ -5,16 +5,26 @@ import math
 import numpy as np
 
 from ttp.routing.budget import Budget
-from ttp.routing.fast.arrays import Problem, distinct, stack
-from ttp.routing.fast.kernels.route import FIRST, LENGTH, TECHNICIAN
-from ttp.routing.fast.kernels.search import Search, anneal
+from ttp.routing.fast.kernels.arrays import Arrays
+from ttp.routing.fast.kernels.books import DEFERRED, TALLY, Coverage, Search
+from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE, TECHNICIAN
+from ttp.routing.fast.kernels.search import anneal
+from ttp.routing.fast.packed import PackedInstance
+from ttp.routing.fast.pools import distinct, least_first, stack
 
-# Temperatures, as shares of the cost that an average call adds.
-HOT, COLD = 0.25, 0.015
+# The first and last temperatures, as shares of what an average trip costs
+HOT = 0.25
+COLD = 0.015
+LEAST_ALPHA = 0.1  # lateness costs something even where waiting does not
+NEIGHBOURS = 60  # the nearest calls, among which a step removes some
+JITTER = 0.1  # on distances, so that calls in one zone have different neighbours
+BLOCKS_PER_PARKED = 3  # a rough guess, which only ranks the idle points
+FIRST_SLICE = 8  # steps
+SECONDS_PER_SLICE = 0.01  # short calls of the kernel keep Ctrl-C and the time limit prompt
 
 
 def local_search(
-    problem: Problem,
+    packed: PackedInstance,
     steps: int,
     rng: np.random.Generator,
     *,
@@ -23,70 +33,117 @@ def local_search(
     heat: float = 1.0,
     budget: Budget | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The best plan found from ``start``, which may lack calls, and the last routes accepted."""
-    shift, budget = problem.shift, budget or Budget()
-    state = _begin(problem, rng, start, columns)
-    anneal(shift, state, np.zeros(0), True)
-    spread = shift.travel[np.ix_(*[np.unique(shift.calls["zone"])] * 2)] if len(shift.calls) else 0
-    per_route = len(shift.calls) / len(shift.technicians)
-    scale = float(np.mean(spread)) * (shift.phi + max(shift.alpha, 0.1) * (1 + per_route) / 2)
+    """The best plan found from ``start``, which may lack calls, and the last routes accepted.
 
-    done, chunk = 0, 8
+    The temperature falls geometrically, from heat·HOT to COLD.
+    """
+    data = packed.arrays
+    budget = budget or Budget()
+    search = _begin(packed, rng, start, columns)
+    anneal(data, search, np.zeros(0), True)
+    scale = _trip_cost(data) if steps else 0.0
+
+    done = 0
+    size = FIRST_SLICE
     while done < steps and budget.left:
         began = budget.used
         # Under a time limit, cool by whichever runs out first: the steps or the seconds.
-        progress = np.maximum(
-            np.arange(done, min(done + chunk, steps)) / steps, began / budget.seconds
-        )
-        anneal(shift, state, scale * HOT * heat * (COLD / HOT / heat) ** progress, False)
-        done += chunk
-        if budget.used - began < 0.01:  # short calls keep Ctrl-C and the limit prompt
-            chunk *= 2
-    best = stack(state.best)
-    return best, distinct(stack(best, state.columns[: state.counters[1]]))
+        by_steps = np.arange(done, min(done + size, steps)) / steps
+        progress = np.maximum(by_steps, began / budget.seconds)
+        anneal(data, search, scale * HOT * heat * (COLD / HOT / heat) ** progress, False)
+        done += size
+        if budget.used - began < SECONDS_PER_SLICE:
+            size *= 2
+    best = stack(search.best)
+    if not columns:
+        return best, best
+    return best, distinct(stack(best, search.accepted[: search.tally["accepted"]]))
+
+
+def _trip_cost(data: Arrays) -> float:
+    """The mean trip between calls, times φ and α for each call that it delays."""
+    if not len(data.calls):
+        return 0.0
+    zones = np.unique(data.calls["zone"])
+    minutes = float(data.travel[np.ix_(zones, zones)].mean())
+    per_route = len(data.calls) / len(data.technicians)
+    return minutes * (data.phi + max(data.alpha, LEAST_ALPHA) * (1 + per_route) / 2)
 
 
 def _begin(
-    problem: Problem, rng: np.random.Generator, start: np.ndarray | None, columns: int
+    packed: PackedInstance, rng: np.random.Generator, start: np.ndarray | None, columns: int
 ) -> Search:
-    s = problem.shift
-    n, fleet, (zones, blocks) = len(s.calls), len(s.technicians), s.worth.shape
-    plan, ring = (
-        np.full((fleet, FIRST + n), -1, np.int32),
-        np.full((columns, FIRST + n), -1, np.int32),
-    )
-    plan[:, TECHNICIAN], plan[:, LENGTH], ring[:, LENGTH] = np.arange(fleet), 0, 0
-    blank = plan.copy()
+    data = packed.arrays
+    calls = len(data.calls)
+    fleet = len(data.technicians)
+    empty = _empty_columns(fleet, calls)
+    empty[:, TECHNICIAN] = np.arange(fleet)
+    candidate = empty.copy()
     if start is not None:
         start = stack(start)
-        plan[:, : start.shape[1]] = start
+        candidate[:, : start.shape[1]] = start
 
-    between = (s.travel + s.travel.T)[np.ix_(s.calls["zone"], s.calls["zone"])]
-    between *= (1 + 0.1 * rng.random((n, n))) * (1 - np.eye(n))
-    promise = (
-        s.points["reward"] + (problem.covers @ problem.cell_value.sum(1))[s.points["zone"]] / 3
-    )
-    gain = np.zeros((0, 0, 0))
-    if not problem.linear:
-        levels = problem.cell_reward(np.arange(fleet + 2)[:, None, None])
-        gain = np.ascontiguousarray(np.diff(levels, axis=0).transpose(1, 2, 0))
-    near_points = np.argsort(s.phi * s.travel[:, s.points["zone"]] - promise, kind="stable")
+    near_calls = _near_calls(data, rng)
+    tally = np.zeros(1, TALLY)[0]
+    tally["current"] = math.inf
+    tally["best"] = math.inf
+    tally["random"] = rng.integers(1, 2**63, dtype=np.uint64)
     return Search(
-        plan=plan,
-        before=blank,
-        best=blank.copy(),
-        totals=np.array([0.0, math.inf, math.inf]),
-        random=rng.integers(1, 2**63, 1, np.uint64),
-        near_calls=np.ascontiguousarray(np.argsort(between, kind="stable")[:, :60]),
-        near_points=np.ascontiguousarray(near_points),
-        gain=gain,
-        covering=np.zeros((zones, blocks), np.int64),
-        where=np.full((fleet, blocks), -1, np.int32),
+        tally=tally,
+        candidate=candidate,
+        current=empty,
+        best=empty.copy(),
+        near_calls=near_calls,
+        near_points=_near_points(packed),
+        coverage=_coverage(packed),
+        where=np.full((fleet, data.worth.shape[1]), NONE, np.int32),
         cost=np.zeros(fleet),
-        taken=np.zeros(len(s.points), np.int64),
-        owner=np.full(n, -1),
+        taken=np.zeros(len(data.points), np.int64),
+        owner=np.full(calls, DEFERRED),
         touched=np.zeros(fleet, bool),
-        loose=np.zeros(n, np.int64),
-        columns=ring,
-        counters=np.zeros(2, np.int64),
+        loose=np.zeros(calls, np.int64),
+        accepted=_empty_columns(columns, calls),
+    )
+
+
+def _empty_columns(count: int, room: int) -> np.ndarray:
+    columns = np.full((count, FIRST + room), NONE, np.int32)
+    columns[:, LENGTH] = 0
+    return columns
+
+
+def _near_calls(data: Arrays, rng: np.random.Generator) -> np.ndarray:
+    """For each call, itself and then the others by the trip there and back."""
+    zones = data.calls["zone"]
+    one_way = data.travel[zones][:, zones]
+    between = (one_way + one_way.T) * (1 + JITTER * rng.random(one_way.shape))
+    np.fill_diagonal(between, 0.0)
+    return np.ascontiguousarray(least_first(between, NEIGHBOURS))
+
+
+def _near_points(packed: PackedInstance) -> np.ndarray:
+    """For each zone, the idle points by the cost of the trip less the likely reward."""
+    data = packed.arrays
+    zones = data.points["zone"]
+    promise = data.points["reward"]
+    if data.worth.size:
+        promise = (
+            promise + (packed.covers @ packed.cell_value.sum(axis=1))[zones] / BLOCKS_PER_PARKED
+        )
+    return np.ascontiguousarray(least_first(data.phi * data.travel[:, zones] - promise))
+
+
+def _coverage(packed: PackedInstance) -> Coverage:
+    """What one more technician earns in a cell, where that depends on the others."""
+    if packed.linear:
+        nothing = np.zeros((0, 0), np.int64)
+        return Coverage(np.zeros((0, 0)), np.zeros(0), np.zeros(0), nothing, nothing)
+    counted = np.minimum(np.arange(len(packed.arrays.technicians) + 2), float(packed.cap))
+    zones = np.where(packed.covers, np.arange(len(packed.covers)), NONE)
+    return Coverage(
+        value=packed.cell_value,
+        below_cap=np.diff(counted),
+        below_minimum=packed.shortfall * np.diff(np.minimum(counted, packed.minimum)),
+        covered=np.ascontiguousarray(np.sort(zones)[:, ::-1]),
+        count=np.zeros(packed.cell_value.shape, np.int64),
     )

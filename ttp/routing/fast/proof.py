@@ -11,17 +11,32 @@ import math
 import numpy as np
 
 from ttp.routing.budget import Budget
-from ttp.routing.fast.arrays import distinct, stack
 from ttp.routing.fast.cuts import violated_cuts
-from ttp.routing.fast.incumbent import Incumbent
+from ttp.routing.fast.incumbent import ROUNDING, Incumbent
 from ttp.routing.fast.master import Master
+from ttp.routing.fast.pools import distinct, least_first, stack
 from ttp.routing.fast.pricer import Pricer
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import TOLERANCE, Priced, generate
 
+# Numbers of routes
 MOST_ROUTES = 2_000_000
+MOST_DENSE_ROUTES = 200_000  # where each has entries in the rows of cells
 FEW_ROUTES = 600  # HiGHS branches over this many in a moment
 MOST_BRANCHED = 30_000  # past this, its presolve would not heed a time limit
+FIRST_COLUMNS = 1000
+COLUMNS_PER_ROUND = 300
+
+# The width of the gap that is listed
+FIRST_SHARE = 1 / 8  # of the whole gap
+NARROWEST = 0.01
+GROWTH = 2
+SLOW_GROWTH = 1.4  # once the list is long
+TOO_CLOSE = 1.3  # a width within this factor of one that failed is not tried
+
+# Rounds of cuts
+ROUNDS_PER_SEARCH = 4  # one in so many also looks for a better plan
+STALLED = 0.04  # three rounds have closed less than this share of the gap
 
 
 def prove(best: Incumbent, pricer: Pricer, duals: np.ndarray, budget: Budget) -> None:
@@ -32,88 +47,102 @@ def prove(best: Incumbent, pricer: Pricer, duals: np.ndarray, budget: Budget) ->
     """
     floor = pricer.rows.lower_bound(duals, -TOLERANCE)
     best.prove(floor)
-    most = MOST_ROUTES // (1 + 9 * bool(len(pricer.rows.cell_row)))  # such columns are dense
-    width, failed = max((best.target - floor) / 8, 0.01), math.inf
+    most = MOST_DENSE_ROUTES if len(pricer.rows.cell_row) else MOST_ROUTES
+    width = max(FIRST_SHARE * (best.target - floor), NARROWEST)
+    too_wide = math.inf
     while budget.left and not best.optimal:
         width = min(width, best.target - floor)
-        pool = pricer.every(duals, width + TOLERANCE, most, budget)
-        if pool is None:
-            failed, width = width, (width + max(best.bound - floor, 0)) / 2
-            if failed < 1.3 * width or width < 0.01:
+        listed = pricer.every(duals, width + TOLERANCE, most, budget)
+        if listed is None:
+            too_wide = width
+            width = (width + max(best.bound - floor, 0)) / 2
+            if too_wide < TOO_CLOSE * width or width < NARROWEST:
                 return
             continue
-        bound = _settle(best, pricer.rows, pool, duals, floor + width, budget)
-        best.prove(min(bound, floor + width))
-        if bound < min(floor + width, best.target) - 1e-9 or failed < 1.3 * width:
+        reach = floor + width
+        bound = _settle(best, pricer.rows, listed, duals, reach, budget)
+        best.prove(min(bound, reach))
+        budget.report(bound=best.bound)
+        if bound < min(reach, best.target) - ROUNDING or too_wide < TOO_CLOSE * width:
             return
-        width = min(width * (2 if len(pool) < 30_000 else 1.4), (width + failed) / 2)
+        growth = GROWTH if len(listed) < MOST_BRANCHED else SLOW_GROWTH
+        width = min(width * growth, (width + too_wide) / 2)
 
 
-class _Pool:
-    """Pricing by inspection, over listed routes."""
+class _Inspection:
+    """Pricing over listed routes. It keeps their last ``reduced`` costs, and the ``bound``."""
 
-    def __init__(self, rows: Rows, routes: np.ndarray) -> None:
+    def __init__(self, rows: Rows, listed: np.ndarray) -> None:
         self.rows = rows
-        self.routes = routes
-        self.costs, self.matrix = rows.columns(routes)
+        self.listed = listed
+        self.costs, self.entries = rows.entries(listed)
 
     def __call__(self, value: float, duals: np.ndarray, budget: Budget) -> Priced:
-        self.reduced = self.costs - self.matrix @ duals
+        self.reduced = self.costs - self.entries @ duals
         least = min(self.reduced.min(initial=0), -TOLERANCE)
         self.bound = self.rows.lower_bound(duals, least)
         wanted = np.flatnonzero(self.reduced < -TOLERANCE)
-        wanted = wanted[np.argsort(self.reduced[wanted], kind="stable")[:300]]
-        return Priced(self.routes[wanted], least, self.bound)
+        wanted = wanted[least_first(self.reduced[wanted], COLUMNS_PER_ROUND)]
+        return Priced(self.listed[wanted], least, self.bound)
 
 
 def _settle(
-    best: Incumbent, rows: Rows, routes: np.ndarray, duals: np.ndarray, reach: float, budget: Budget
+    best: Incumbent, rows: Rows, listed: np.ndarray, duals: np.ndarray, reach: float, budget: Budget
 ) -> float:
-    """Search the plans made of these routes. Returns a bound on those below ``reach``."""
-    routes, reduced = _cheapest_of_each_kind(rows, routes, duals)
+    """Search the plans made of the listed routes. Returns a bound on those below ``reach``."""
+    listed, reduced = _cheapest_of_each_kind(rows, listed, duals)
     cuts = np.zeros((0, rows.counted), bool)
-    bounds = [-math.inf]
+    bounds: list[float] = []
+    quiet = budget.unseen()  # these bounds hold only within the reach
     while budget.left:
-        start = routes[np.argsort(reduced, kind="stable")[:1000]]
-        master, pool = Master(rows, stack(best.plan, start)), _Pool(rows, routes)
-        relaxed = generate(master, pool, budget)
-        if not relaxed.converged:
-            return max(*bounds, relaxed.bound)
-        bounds.append(pool.bound)
+        master = Master(rows, stack(best.plan, listed[least_first(reduced, FIRST_COLUMNS)]))
+        priced = _Inspection(rows, listed)
+        lp = generate(master, priced, quiet)
+        if not lp.converged:
+            return max([*bounds, lp.bound])
+        bound = priced.bound
+        bounds.append(bound)
         best.offer(master.whole_plan())
-        stalled = len(bounds) > 5 and bounds[-1] - bounds[-4] < 0.04 * (best.target - bounds[-1])
-        if pool.bound < best.target and (len(bounds) % 4 == 2 or stalled):
-            promising = routes[np.argsort(pool.reduced, kind="stable")[:FEW_ROUTES]]
-            best.recombine(rows, promising, relaxed.duals, FEW_ROUTES, budget)
-        if pool.bound >= best.target or (pool.bound >= reach and len(bounds) % 4 == 2):
-            return pool.bound
-        useful = pool.reduced < best.target - pool.bound + TOLERANCE
-        routes, reduced = routes[useful], pool.reduced[useful]
-        binding = cuts[relaxed.duals[len(rows.upper) - len(cuts) :] < -1e-9]
-        fresh = violated_cuts(master, budget) if len(routes) > FEW_ROUTES else cuts[:0]
-        if stalled or not len(fresh):
-            if pool.bound >= reach:
-                return pool.bound
-            routes = routes[reduced < reach - pool.bound + TOLERANCE]
-            if len(routes) > MOST_BRANCHED:
-                break
-            last = Master(rows.with_cuts(binding), distinct(stack(best.plan, routes)))
-            plan, bound = last.choose(min(best.target, reach), None, budget)
-            best.offer(plan)
-            return max(*bounds, bound)
-        cuts = np.vstack([binding, fresh])
-        rows = rows.with_cuts(cuts)
-    return max(bounds)
+
+        stalled = len(bounds) > 4 and bound - bounds[-4] < STALLED * (best.target - bound)
+        searching = len(bounds) % ROUNDS_PER_SEARCH == 1
+        if bound < best.target and (searching or stalled):
+            promising = listed[least_first(priced.reduced, FEW_ROUTES)]
+            best.recombine(rows, promising, lp.duals, FEW_ROUTES, budget)
+        if bound >= best.target or (bound >= reach and searching):
+            return bound
+
+        useful = priced.reduced < best.target - bound + TOLERANCE
+        listed = listed[useful]
+        reduced = priced.reduced[useful]
+        binding = cuts[lp.duals[len(rows.upper) - len(cuts) :] < -ROUNDING]
+        fresh = violated_cuts(master, budget) if len(listed) > FEW_ROUTES else cuts[:0]
+        if len(fresh) and not stalled:
+            cuts = np.vstack([binding, fresh])
+            rows = rows.with_cuts(cuts)
+            continue
+
+        # Cuts have done what they can: branch over what is left.
+        listed = listed[reduced < reach - bound + TOLERANCE]
+        if bound >= reach or len(listed) > MOST_BRANCHED:
+            break
+        last = Master(rows.with_cuts(binding), distinct(stack(best.plan, listed)))
+        plan, bound = last.choose(min(best.target, reach), None, budget)
+        best.offer(plan)
+        return max([*bounds, bound])
+    return max(bounds, default=-math.inf)
 
 
 def _cheapest_of_each_kind(
-    rows: Rows, routes: np.ndarray, duals: np.ndarray
+    rows: Rows, listed: np.ndarray, duals: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Of routes with the same entries in the master, the cheapest; and its reduced cost."""
-    costs, matrix = rows.columns(routes)
-    reduced = costs - matrix @ duals
+    costs, entries = rows.entries(listed)
+    reduced = costs - entries @ duals
     # Whole numbers this small add up exactly, and two such sums hardly ever agree by chance.
-    keys = matrix @ np.random.default_rng(0).integers(2**42, size=(len(duals), 2)).astype(float)
+    marks = np.random.default_rng(0).integers(2**42, size=(len(duals), 2)).astype(float)
+    keys = entries @ marks
     order = np.lexsort((reduced, *keys.T))
-    first = order[np.diff(keys[order], axis=0, prepend=np.nan).any(axis=1)]
-    return routes[first], reduced[first]
+    starts_a_kind = np.diff(keys[order], axis=0, prepend=np.nan).any(axis=1)
+    first = order[starts_a_kind]
+    return listed[first], reduced[first]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp.routing.fast.kernels import inline, inner, kernel
-from ttp.routing.fast.kernels.route import FIRST, LENGTH, Shift, delay
+from ttp.routing.fast.kernels.arrays import Arrays, is_able, serve
+from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE
+from ttp.routing.fast.kernels.compiler import inline, inner, kernel
 
 
 class _Play(NamedTuple):
@@ -18,114 +19,146 @@ class _Play(NamedTuple):
     zone: np.ndarray  # [technician, place]: where they set out from for that place
     free: np.ndarray  # the same: when
     urgency: np.ndarray  # the same: what a minute's delay costs the calls from that place on
+    missed: float  # the cost of a call that fits nobody's hours, for each unit of priority
 
 
 @inline
-def _retime(s: Shift, p: _Play, t: int) -> None:
-    for k in range(p.length[t]):
-        call = p.calls[p.queue[t, k]]
-        p.zone[t, k + 1] = call.zone
-        p.free[t, k + 1] = p.free[t, k] + s.travel[p.zone[t, k], call.zone] + call.service
-    p.urgency[t, p.length[t]] = 0.0
-    for k in range(p.length[t] - 1, -1, -1):
-        call = p.calls[p.queue[t, k]]
-        late = p.free[t, k + 1] - call.service > call.due
-        p.urgency[t, k] = p.urgency[t, k + 1] + (1.0 if late else s.alpha)
+def _retime(data: Arrays, play: _Play, t: int) -> None:
+    length = play.length[t]
+    for k in range(length):
+        call = play.calls[play.queue[t, k]]
+        arrive = serve(data, t, play.zone[t, k], play.free[t, k], call)[1]
+        play.zone[t, k + 1] = call.zone
+        play.free[t, k + 1] = arrive + call.service
+        play.urgency[t, k] = call.priority * (1.0 if arrive > call.due else data.alpha)
+        if arrive <= call.opens:
+            play.urgency[t, k] = 0.0  # the technician is early, so a little delay is free
+    play.urgency[t, length] = 0.0
+    for k in range(length - 1, -1, -1):
+        play.urgency[t, k] += play.urgency[t, k + 1]
 
 
 @inner
-def _insert(s: Shift, p: _Play, j: int) -> int:
-    """Queue a call where it adds least, and return its technician."""
-    call = p.calls[j]
-    least, chosen, place = math.inf, 0, 0
-    for t in range(len(p.length)):
-        for k in range(p.length[t] + 1):
+def _insert(data: Arrays, play: _Play, j: int) -> int:
+    """Queue call j where it adds least. Returns its technician, or NONE if nobody has the skill."""
+    call = play.calls[j]
+    least = math.inf
+    chosen = NONE
+    place = 0
+    for t in range(len(play.length)):
+        if not is_able(data, t, call):
+            continue
+        for k in range(play.length[t] + 1):
+            here = play.zone[t, k]
+            free = play.free[t, k]
             # Most places lose even before their travel is counted.
-            if s.alpha * (p.free[t, k] - call.known) + p.urgency[t, k] * call.service >= least:
+            waiting = call.priority * data.alpha * (free - call.opens)
+            if waiting + play.urgency[t, k] * call.service >= least:
                 continue
-            minutes = s.travel[p.zone[t, k], call.zone]
-            lateness, waiting = delay(p.free[t, k] + minutes, call.known, call.due)
-            added = lateness + s.alpha * waiting + s.phi * minutes
-            if k < p.length[t]:
-                then = p.zone[t, k + 1]
-                detour = s.travel[call.zone, then] - s.travel[p.zone[t, k], then]
-                added += s.phi * detour + p.urgency[t, k] * (minutes + call.service + detour)
+            added, arrive = serve(data, t, here, free, call)
+            if added == math.inf:
+                added = play.missed * call.priority
+            if k < play.length[t]:
+                then = play.zone[t, k + 1]
+                detour = data.travel[call.zone, then] - data.travel[here, then]
+                added += data.phi * detour
+                added += play.urgency[t, k] * (arrive - free + call.service + detour)
             if added < least:
-                least, chosen, place = added, t, k
-    for k in range(p.length[chosen], place, -1):
-        p.queue[chosen, k] = p.queue[chosen, k - 1]
-    p.queue[chosen, place] = j
-    p.length[chosen] += 1
-    _retime(s, p, chosen)
+                least = added
+                chosen = t
+                place = k
+    if chosen != NONE:
+        for k in range(play.length[chosen], place, -1):
+            play.queue[chosen, k] = play.queue[chosen, k - 1]
+        play.queue[chosen, place] = j
+        play.length[chosen] += 1
+        _retime(data, play, chosen)
     return chosen
 
 
 @inline
-def _take(s: Shift, p: _Play, t: int, place: int) -> int:
-    j = p.queue[t, place]
-    p.length[t] -= 1
-    for k in range(place, p.length[t]):
-        p.queue[t, k] = p.queue[t, k + 1]
-    _retime(s, p, t)
+def _take(data: Arrays, play: _Play, t: int, place: int) -> int:
+    j = play.queue[t, place]
+    play.length[t] -= 1
+    for k in range(place, play.length[t]):
+        play.queue[t, k] = play.queue[t, k + 1]
+    _retime(data, play, t)
     return j
 
 
 @inner
-def _advance(s: Shift, p: _Play, now: float, moves: np.ndarray, may_move: bool) -> float:
+def _advance(data: Arrays, play: _Play, now: float, moves: np.ndarray, may_move: bool) -> float:
     """Make the trips that start before ``now``, and return their cost."""
     total = 0.0
-    for t in range(len(p.length)):
-        while p.length[t] and p.free[t, 0] < now:
-            call = p.calls[p.queue[t, 0]]
-            minutes = s.travel[p.zone[t, 0], call.zone]
-            lateness, waiting = delay(p.free[t, 0] + minutes, call.known, call.due)
-            total += lateness + s.alpha * waiting + s.phi * minutes
-            p.zone[t, 0], p.free[t, 0] = call.zone, p.free[t, 1]
-            _take(s, p, t, 0)
-        if may_move and moves[t] >= 0 and p.free[t, 0] < now:
-            minutes = s.travel[p.zone[t, 0], moves[t]]
-            total += s.phi * minutes
-            p.zone[t, 0], p.free[t, 0] = moves[t], p.free[t, 0] + minutes
-        p.free[t, 0] = max(p.free[t, 0], now)
+    for t in range(len(play.length)):
+        while play.length[t] and play.free[t, 0] < now:
+            call = play.calls[play.queue[t, 0]]
+            cost, arrive = serve(data, t, play.zone[t, 0], play.free[t, 0], call)
+            if arrive - data.travel[play.zone[t, 0], call.zone] > now:
+                break  # an appointment or a break keeps them here for now
+            total += cost if cost < math.inf else play.missed * call.priority
+            play.zone[t, 0] = call.zone
+            play.free[t, 0] = arrive + call.service
+            _take(data, play, t, 0)
+        if may_move and moves[t] != NONE and not play.length[t] and play.free[t, 0] < now:
+            minutes = data.travel[play.zone[t, 0], moves[t]]
+            total += data.phi * minutes
+            play.zone[t, 0] = moves[t]
+            play.free[t, 0] += minutes
+        play.free[t, 0] = max(play.free[t, 0], now)
     return total
 
 
 @kernel
-def play(s: Shift, plan: np.ndarray, moves: np.ndarray, scenarios: np.ndarray) -> np.ndarray:
-    """A plan's cost in each scenario: a row of calls in order of time, padded with zone -1.
+def play_out(
+    data: Arrays,
+    plan: np.ndarray,
+    moves: np.ndarray,
+    scenarios: np.ndarray,
+    times: np.ndarray,
+    missed: float,
+) -> np.ndarray:
+    """A plan's cost in each scenario: calls made at ``times``, padded with zone NONE.
 
-    ``moves`` is the zone, or -1, where each technician goes on running out of work before the
+    ``moves`` is the zone, or NONE, where each technician goes on running out of work before the
     first call. Each call is inserted as it comes, and the calls behind it may then change hands.
     """
-    fleet, n = len(plan), len(s.calls)
+    fleet = len(plan)
+    n = len(data.calls)
     width = n + scenarios.shape[1] + 1
-    p = _Play(
-        np.empty(width, s.calls.dtype),
+    play = _Play(
+        np.empty(width, data.calls.dtype),
         np.empty((fleet, width), np.int64),
         np.empty(fleet, np.int64),
         np.empty((fleet, width), np.int64),
         np.empty((fleet, width)),
         np.empty((fleet, width)),
+        missed,
     )
     for j in range(n):
-        p.calls[j] = s.calls[j]
+        play.calls[j] = data.calls[j]
+        play.calls[j].latest = math.inf  # as for the imagined calls
     costs = np.zeros(len(scenarios))
     for i in range(len(scenarios)):
         for t in range(fleet):
-            p.length[t] = plan[t, LENGTH]
-            p.zone[t, 0], p.free[t, 0] = s.technicians[t].zone, s.technicians[t].ready
-            for k in range(p.length[t]):
-                p.queue[t, k] = plan[t, FIRST + k]
-            _retime(s, p, t)
+            play.length[t] = plan[t, LENGTH]
+            play.zone[t, 0] = data.technicians[t].zone
+            play.free[t, 0] = data.technicians[t].ready
+            for k in range(play.length[t]):
+                play.queue[t, k] = plan[t, FIRST + k]
+            _retime(data, play, t)
         made = 0
-        while made < scenarios.shape[1] and scenarios[i, made].zone >= 0:
-            p.calls[n + made] = scenarios[i, made]
-            costs[i] += _advance(s, p, scenarios[i, made].known, moves, made == 0)
-            t = _insert(s, p, n + made)
-            for k in range(p.length[t] - 1, -1, -1):
-                if p.queue[t, k] == n + made:
-                    break
-                _insert(s, p, _take(s, p, t, k))
+        while made < scenarios.shape[1] and scenarios[i, made].zone != NONE:
+            j = n + made
+            play.calls[j] = scenarios[i, made]
+            costs[i] += _advance(data, play, times[i, made], moves, made == 0)
             made += 1
-        costs[i] += _advance(s, p, math.inf, moves, made == 0)
+            t = _insert(data, play, j)
+            if t == NONE:
+                continue
+            for k in range(play.length[t] - 1, -1, -1):
+                if play.queue[t, k] == j:
+                    break
+                _insert(data, play, _take(data, play, t, k))
+        costs[i] += _advance(data, play, math.inf, moves, made == 0)
     return costs

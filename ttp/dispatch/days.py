@@ -1,0 +1,77 @@
+"""Days on end: the calendar, the shift that a policy is shown, and overload."""
+
+import math
+
+import numpy as np
+
+from ttp.problem.errors import InputError
+from ttp.problem.instance import MOST_CALLS, Instance
+
+DAYS_SHOWN = 3  # today and the next two
+NO_DEFERRAL = 1e6  # the price shown, so that ``solve`` leaves out only what does not fit
+MOMENTS_CHECKED = 50
+
+
+def morning(instance: Instance, time: float) -> float:
+    """The start of the day that holds a time. A single shift has one morning."""
+    if instance.day is None:
+        return instance.start
+    date = math.floor((time - instance.start) / instance.day)
+    # Division can round a morning down into the day before.
+    if instance.start + (date + 1) * instance.day <= time:
+        date += 1
+    return instance.start + date * instance.day
+
+
+def next_morning(instance: Instance, time: float) -> float:
+    """The start of the day after the one that holds a time. A single shift has none."""
+    if instance.day is None:
+        return math.inf
+    return morning(instance, morning(instance, time) + 1.5 * instance.day)
+
+
+def as_one_shift(roster: Instance, today: float) -> Instance:
+    """The days from this morning on, as a shift with breaks that ``ttp.solve`` accepts."""
+    if roster.day is None:
+        return roster
+    offsets = [today - roster.start + ahead * roster.day for ahead in range(DAYS_SHOWN)]
+    technicians = []
+    for technician in roster.technicians:
+        spans = [span for span in roster.hours(technician) if span.since < span.until]
+        hours = tuple((since + by, until + by) for by in offsets for since, until in spans)
+        technicians.append(technician.model_copy(update={"hours": hours}))
+    horizon = today + DAYS_SHOWN * roster.day
+    changes = {
+        "day": None,
+        "technicians": tuple(technicians),
+        "weights": roster.weights.model_copy(update={"deferral": NO_DEFERRAL}),
+        "forecast": tuple(s for s in roster.forecast if s.until > today and s.since < horizon),
+    }
+    return roster.model_copy(update=changes)
+
+
+def overloaded(instance: Instance, time: float, waiting: int) -> InputError:
+    """The error that ends a run whose queue has grown past the limit."""
+    date = int((time - instance.start) // (instance.day or math.inf)) + 1
+    return InputError(
+        f"the fleet is overloaded: on day {date} at least {waiting:,} calls are waiting for "
+        f"{len(instance.technicians):,} technicians, past the limit of {MOST_CALLS:,}; "
+        "add technicians or hours, or take fewer days"
+    )
+
+
+def refuse_certain_overload(instance: Instance, times: list[float], service: list[float]) -> None:
+    """Stop at once if the queue must pass the limit, whatever the policy does.
+
+    Even with no travel and the shortest jobs first, only so many fit into the hours worked.
+    """
+    if instance.day is None or len(times) <= MOST_CALLS:
+        return
+    spans = [span for technician in instance.technicians for span in instance.hours(technician)]
+    minutes_a_day = sum(max(0.0, span.until - span.since) for span in spans)
+    for made in np.linspace(MOST_CALLS + 1, len(times), MOMENTS_CHECKED).astype(int).tolist():
+        time = times[made - 1]
+        days = (next_morning(instance, time) - instance.start) / instance.day
+        begun = int((np.sort(service[:made]).cumsum() <= days * minutes_a_day).sum())
+        if made - begun > MOST_CALLS:
+            raise overloaded(instance, time, made - begun)

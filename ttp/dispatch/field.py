@@ -1,0 +1,107 @@
+"""The technicians out in the field: where they are, and the trips that they make."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ttp.dispatch.view import Idle, Visit
+from ttp.problem import visit as rule
+from ttp.problem.cost import make_stop
+from ttp.problem.instance import Call, Instance, Technician
+from ttp.problem.plan import Route, Stop
+
+
+@dataclass
+class Worker:
+    """A technician at work. The dispatcher knows ``expected``, but not yet ``free``."""
+
+    technician: Technician
+    zone: str
+    free: float
+    expected: float
+    planned: tuple[Visit, ...] = ()
+    driven: list[Stop] = field(default_factory=list)
+    last: Visit | None = None
+
+
+class Field:
+    """Every technician, and the calls that nobody has set out for.
+
+    ``service`` holds the real service times, where they differ from the instance's.
+    """
+
+    def __init__(self, instance: Instance, service: Mapping[str, float]) -> None:
+        self.instance = instance
+        self.service = service
+        self.zone_index = instance.zone_index
+        self.today = instance.start
+        self.waiting: dict[str, Call] = {}
+        self.workers = {
+            t.id: Worker(t, t.zone, instance.ready(t), instance.ready(t))
+            for t in instance.technicians
+        }
+        self._hours = {t.id: instance.hours(t) for t in instance.technicians}
+
+    def begin_day(self, today: float) -> None:
+        """Everybody is at home again, at no cost."""
+        self.today = today
+        for worker in self.workers.values():
+            worker.zone = worker.technician.zone
+            worker.last = None
+
+    def drive(self, now: float, event: float) -> float:
+        """Make every trip that starts before an event. Returns when the next decision is due:
+        at that event, or sooner if a job ends at an unexpected time."""
+        while True:
+            surprises = (w.free for w in self.workers.values() if now < w.free != w.expected)
+            until = min([event, *surprises])
+            free_in_time = (w for w in self.workers.values() if w.planned and w.free < until)
+            trips = ((self._next_trip(worker, now), worker) for worker in free_in_time)
+            trip, worker = min(trips, key=lambda pair: pair[0].depart, default=(None, None))
+            if trip is None or worker is None or trip.depart >= until:
+                return until
+            self._make(worker, trip)
+
+    def _next_trip(self, worker: Worker, now: float) -> rule.Visit:
+        """The trip to a worker's next stop, just in time. None departs if today is too short."""
+        target = worker.planned[0]
+        terms = self.instance.terms(_named(target))
+        travel = self.instance.travel[self.zone_index[worker.zone]][self.zone_index[target.zone]]
+        hours = self._hours[worker.technician.id]
+        offset = self.today - self.instance.start
+        trip = rule.visit(terms, max(worker.free, now), travel, hours, 0.0, 0.0, offset)
+        if trip.cost == math.inf:
+            return trip._replace(depart=math.inf)
+        if trip.depart + travel < trip.arrive:
+            return trip._replace(depart=trip.arrive - travel)
+        return trip
+
+    def _make(self, worker: Worker, trip: rule.Visit) -> None:
+        target = worker.planned[0]
+        stop = make_stop(self.instance, _named(target), trip)
+        worker.expected = stop.finish or 0.0
+        if not isinstance(target, Idle):
+            del self.waiting[target.id]
+            if target.id in self.service:
+                stop = stop.model_copy(update={"finish": stop.arrive + self.service[target.id]})
+        worker.free = stop.finish or 0.0
+        worker.zone = target.zone
+        worker.last = target
+        worker.planned = worker.planned[1:]
+        worker.driven.append(stop)
+
+    def technicians(self, shown: Instance, now: float) -> tuple[Technician, ...]:
+        """Each technician where and when the dispatcher expects them to be free."""
+        known = []
+        for technician, worker in zip(shown.technicians, self.workers.values(), strict=True):
+            ready = now if worker.free <= now else max(now, worker.expected)
+            known.append(technician.model_copy(update={"zone": worker.zone, "ready": ready}))
+        return tuple(known)
+
+    def routes(self) -> list[Route]:
+        """What has been driven."""
+        return [Route(technician=name, stops=tuple(w.driven)) for name, w in self.workers.items()]
+
+
+def _named(target: Visit) -> Call | str:
+    return target.zone if isinstance(target, Idle) else target
