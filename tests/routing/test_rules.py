@@ -61,7 +61,7 @@ def test_a_deferred_call_names_the_rule(rules, technician, more, reason):
     ("rules", "technician", "more", "message"),
     [
         ({"skill": "laser"}, {}, {}, "'c0'.*no technician has the skill 'laser'"),
-        ({"priority": 0}, {}, {}, "c0.*priority"),
+        ({"priority": 0}, {}, {}, "priority.*c0"),
         ({}, {"hours": [[50, 40]]}, {}, "T0.*must be later"),
         ({}, {"hours": [[0, 40], [30, 90]]}, {}, "T0.*may not overlap"),
         ({}, {"hours": [[200, 300]]}, {"day": 100}, "T0.*first day"),

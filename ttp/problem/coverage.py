@@ -21,6 +21,15 @@ def demand(instance: Instance) -> np.ndarray:
     return np.array([zone.demand for zone in instance.zones])
 
 
+def covered_sum(cover: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each zone j, Σ_z Cov[j, z]·values[z].
+
+    A matrix product would leave the order of the sum to BLAS. Its last bit then differs from one
+    machine to the next, and breaks ties between plans.
+    """
+    return np.array([values[covered].sum(axis=0) for covered in cover])
+
+
 def moments(instance: Instance, origin: float | None = None) -> np.ndarray:
     """B_p: when each block starts, counting from ``origin`` or else from the shift's start."""
     rules = instance.time_space
@@ -44,23 +53,32 @@ def block_demand(instance: Instance, origin: float | None = None) -> np.ndarray:
 
 def block_coverage(instance: Instance, routes: Iterable[Route], capped: bool = True) -> np.ndarray:
     """f_zp: the technicians who cover each zone as each block starts, up to the cap."""
-    index, cover, at = instance.zone_index, covers(instance), moments(instance) + SAME_TIME
-    count = np.zeros((len(index), len(at)))
+    index = instance.zone_index
+    at = moments(instance) + SAME_TIME
+    present = np.zeros((len(index), len(at)), np.int16)  # [zone, block]
     for route in routes:
         for stop, following in zip(route.stops, (*route.stops[1:], None), strict=False):
             leaves = following.depart if following else math.inf
             until = stop.finish if stop.call else leaves
-            count += np.outer(cover[index[str(stop.zone)]], (stop.arrive <= at) & (at < until))
+            present[index[str(stop.zone)]] += (stop.arrive <= at) & (at < until)
+    count = covered_sum(covers(instance).T, present).astype(float)
     cap = instance.time_space.cap if instance.time_space and capped else None
     return count if cap is None else count.clip(max=cap)
 
 
 def reward(instance: Instance, routes: Iterable[Route]) -> float:
-    """What the objective takes off the cost of a static plan."""
-    beta, rules = instance.weights.coverage, instance.time_space
+    """What the objective takes off the cost of a static plan.
+
+    Chapter 3:  β·Σ_z d_z·f_z, where f_z counts the chosen idle points that cover z
+    Chapter 6:  β·Σ_zp d_zp·f_zp − shortfall·Σ_zp max(0, minimum − f_zp)
+    """
+    beta = instance.weights.coverage
+    rules = instance.time_space
     if rules is None:
-        index, worth = instance.zone_index, covers(instance) @ demand(instance)
-        return beta * float(sum(worth[index[s.idle]] for r in routes for s in r.stops if s.idle))
+        index = instance.zone_index
+        worth = covered_sum(covers(instance), demand(instance))
+        points = [index[stop.idle] for route in routes for stop in route.stops if stop.idle]
+        return beta * math.fsum(worth[points])
     covered = block_coverage(instance, routes)
     missing = (rules.minimum - covered).clip(0).sum()
     return float(beta * (block_demand(instance) * covered).sum() - rules.shortfall * missing)

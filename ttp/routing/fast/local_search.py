@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ttp.problem.coverage import covered_sum
 from ttp.routing.budget import Budget
 from ttp.routing.fast.kernels.arrays import Arrays
 from ttp.routing.fast.kernels.books import DEFERRED, TALLY, Coverage, Search
@@ -127,9 +128,8 @@ def _near_points(packed: PackedInstance) -> np.ndarray:
     zones = data.points["zone"]
     promise = data.points["reward"]
     if data.worth.size:
-        promise = (
-            promise + (packed.covers @ packed.cell_value.sum(axis=1))[zones] / BLOCKS_PER_PARKED
-        )
+        every_block = covered_sum(packed.covers[zones], packed.cell_value.sum(axis=1))
+        promise = promise + every_block / BLOCKS_PER_PARKED
     return np.ascontiguousarray(least_first(data.phi * data.travel[:, zones] - promise))
 
 

@@ -89,7 +89,7 @@ class PackedInstance:
         """The idle points. Under Chapter 6 their reward comes from the blocks instead."""
         instance = self.instance
         beta = 0.0 if instance.time_space else instance.weights.coverage
-        reward = beta * (self.covers @ coverage.demand(instance))
+        reward = beta * coverage.covered_sum(self.covers, coverage.demand(instance))
         points = [
             (self.zone_index[name], slots, reward[self.zone_index[name]], *instance.terms(name))
             for name, slots in Counter(instance.idle_points).items()
@@ -99,8 +99,7 @@ class PackedInstance:
     def _blocks(self, instance: Instance, origin: float) -> tuple[np.ndarray, np.ndarray]:
         """β·d_zp for blocks from ``origin``, and what a technician earns by zone, if linear."""
         value = instance.weights.coverage * coverage.block_demand(instance, origin)
-        worth = self.covers @ value if self.linear else np.zeros_like(value)
-        return value, np.ascontiguousarray(worth)
+        return value, coverage.covered_sum(self.covers, value * self.linear)
 
     def pack_calls(self, calls: Iterable[Call]) -> np.ndarray:
         """Calls as the kernels want them."""

@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
+from ttp.problem.coverage import covered_sum
 from ttp.routing.fast.kernels.bounds import Classes, Prices
 from ttp.routing.fast.kernels.columns import FIRST, NONE, POINT, TECHNICIAN, arrivals, evaluate
 from ttp.routing.fast.packed import PackedInstance
@@ -126,7 +127,7 @@ class Rows:
         if len(self.cell_row):
             psi = np.zeros(worth.shape)
             psi[self.cells] = -duals[self.cell_row]
-            worth = worth + self.packed.covers @ psi
+            worth = worth + covered_sum(self.packed.covers, psi)
         return Prices(
             call=duals[self.call_row],
             technician=duals[self.technician_row],
@@ -140,9 +141,10 @@ class Rows:
         Σ dual·upper + Σ over the extras of min(0, reduced cost)·upper + technicians·least
         """
         extras = self.extras
-        gains = np.minimum(0, extras.cost - duals[extras.row]) @ extras.upper
+        gains = (np.minimum(0, extras.cost - duals[extras.row]) * extras.upper).sum()
+        paid = (duals * self.upper).sum()
         fleet = len(self.technician_row)
-        return float(self.packed.constant + duals @ self.upper + gains + fleet * least)
+        return float(self.packed.constant + paid + gains + fleet * least)
 
     def plan(self, chosen: np.ndarray) -> np.ndarray:
         """Share the chosen columns among the members of each class: earliest due time first."""
