@@ -17,6 +17,7 @@ NAMES = {
     "anticipate": "dispatch.anticipate",
     "logs": "logs.main",
     "playground": "playground.main",
+    "maps": "playground.maps",
 }
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

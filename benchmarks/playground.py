@@ -1,8 +1,8 @@
-"""How long the playground takes to redraw once warm, beside the bare solve or simulation.
+"""How long the playground takes to redraw, and a saved map to open."""
 
-The time is the kernel's, from moving the day control to having the new picture ready to send.
-"""
-
+import shutil
+import tempfile
+from pathlib import Path
 from statistics import median
 from time import perf_counter
 
@@ -11,10 +11,16 @@ from ttp.dispatch.policies import POLICIES
 from ttp.report.playground import STATIC, Playground, run
 
 DAYS = (7, 19, 31, 43, 55)
+ROOT = Path(__file__).parent.parent
+OPENINGS = 3
+PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 def main() -> None:
-    """Print a Markdown table with a row for each policy, over five mornings."""
+    """Each policy's redraw once warm, over five mornings, beside the bare solve or simulation.
+
+    The time is the kernel's, from moving the day control to having the new picture ready to send.
+    """
     assumptions = preset("thesis")
     playground = Playground(assumptions)
     print("| Policy | Bare run, median (s) | Redraw, median (s) | Redraw, worst (s) | Goal (s) |")
@@ -22,7 +28,8 @@ def main() -> None:
     for policy in (STATIC, *POLICIES):
         playground.controls["day"].value = 0
         playground.controls["policy"].value = policy  # warms it up
-        bare, redraw = [], []
+        bare = []
+        redraw = []
         for day in DAYS:
             started = perf_counter()
             playground.controls["day"].value = day
@@ -34,6 +41,32 @@ def main() -> None:
             bare.append(perf_counter() - started)
         times = " | ".join(f"{s:.2f}" for s in (median(bare), median(redraw), max(redraw)))
         print(f"| {policy} | {times} | {1 if policy == STATIC else 3} |", flush=True)
+
+
+def maps(folder: Path = ROOT / "figures") -> None:
+    """Each saved map's size and time to paint in Chromium, offline, beside an empty Leaflet map."""
+    from playwright.sync_api import sync_playwright
+
+    leaflet = (ROOT / "ttp/viz/atlas/leaflet/leaflet.js").read_text(encoding="utf-8")
+    empty = f"<p id=m></p><script>{leaflet}\nL.map('m').setView([0, 0], 9)</script>"
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    print("| Map | With its still (MB) | Opens, median (s) |")
+    print("| --- | ---: | ---: |")
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
+        peer = Path(scratch, "empty_leaflet.html")
+        peer.write_text(empty, encoding="utf-8")
+        browser = playwright.chromium.launch(executable_path=chromium)
+        for path in (peer, *sorted(folder.glob("map_*.html"))):
+            seconds = []
+            for _ in range(OPENINGS):
+                page = browser.new_page(offline=True)
+                started = perf_counter()
+                page.goto(path.resolve().as_uri())
+                page.evaluate(PAINTED)
+                seconds.append(perf_counter() - started)
+                page.close()
+            size = sum(file.stat().st_size for file in path.parent.glob(f"{path.stem}.*"))
+            print(f"| {path.stem} | {size / 1e6:.2f} | {median(seconds):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

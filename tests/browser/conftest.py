@@ -3,16 +3,12 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.browser.offline import CHROMIUM, FLAGS, LEAFLET, Tab
+from tests.browser.offline import CHROMIUM, FLAGS, Tab
 
 
 @pytest.fixture(scope="module")
 def browser():
-    needs = {
-        "chromium": CHROMIUM,
-        "playwright": find_spec("playwright"),
-        "Leaflet": LEAFLET.is_dir(),
-    }
+    needs = {"chromium": CHROMIUM, "playwright": find_spec("playwright")}
     if missing := [name for name, found in needs.items() if not found]:
         stop = pytest.fail if os.environ.get("TTP_REQUIRE_BROWSER") == "1" else pytest.skip
         stop(f"the browser tests lack {' and '.join(missing)}; see .ci/browser")

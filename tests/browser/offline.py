@@ -2,11 +2,7 @@
 
 import shutil
 
-from tests.support import ROOT
-
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-LEAFLET = ROOT / "node_modules" / "leaflet" / "dist"
-LEAFLET_CDN = "https://cdn.jsdelivr.net/npm/leaflet@1.9.4/dist/"
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -36,8 +32,6 @@ class Tab:
         url = route.request.url
         if url.startswith(self.allowed):
             route.continue_()
-        elif url.startswith(LEAFLET_CDN):
-            route.fulfill(path=LEAFLET / url.removeprefix(LEAFLET_CDN))
         else:
             self.refused.append(url)
             route.abort()

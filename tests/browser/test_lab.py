@@ -72,9 +72,10 @@ def test_moving_a_control_redraws(lab, tab, tmp_path):
     )
     app.get_by_text("6 technicians").wait_for()
     app.get_by_label("Beside it").select_option(label="ttp-dcg")
-    shift = app.frame_locator("iframe[title='ttp-dcg']")
+    shift = app.frame_locator("iframe[title='static plan, ttp-dcg']")
     shift.get_by_role("button", name="Play").click()
     shift.get_by_role("button", name="Pause").wait_for()
-    assert shift.locator("div.square").count() == 6
-    assert app.locator("img").count() == 3  # the cost, and two Gantt charts
+    assert shift.locator("div.square").count() == 2 * 6
+    shift.locator(".row").first.click()
+    assert shift.locator(".row.lit").count() == 2
     page.screenshot(path=tmp_path / "playground.png")

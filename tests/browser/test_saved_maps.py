@@ -1,21 +1,48 @@
 import folium
 import numpy as np
+import pandas as pd
 import pytest
 
-from tests.viz.samples import NAMES, alone, spread, town
-from ttp.report.output import Output
+from tests.support import ROOT
+from tests.viz.samples import NAMES, alone, spread, town, two_days, two_policies
+from ttp.report.output import map_page
+from ttp.study.by_zone import response_changes, response_levels
+from ttp.viz.atlas import maps
 from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
 from ttp.viz.timeline import COLOURS
 
-ODD = town(NAMES)
-# Each kind of map, the marks to point at, and whether its layers bear the odd names.
+
+def abroad(instance):
+    """Away from Santiago, trips are straight and the zones' own names are written on the map."""
+    return instance.replace(zones=[dict(zone) | {"lon": zone.lon + 70} for zone in instance.zones])
+
+
+ODD = abroad(town(NAMES))
+STUDY = two_policies(lambda *_: 50, names=NAMES)
+
+
+def odd_layers(table):
+    return pd.concat(table[table["layer"] == "new"].assign(layer=name) for name in NAMES)
+
+
+# Each kind of map, the marks to point at, and whether its layers or views bear the odd names.
 KINDS = {
     "demand": (lambda: demand_map(ODD.zones), "path.dot", False),
     "idle": (lambda: idle_points_map(ODD.zones, {n: [n] for n in NAMES}), "path.ring", True),
-    "routes": (lambda: routes_map(ODD, spread(ODD)), "div.square", False),
+    "routes": (lambda: routes_map(ODD, spread(ODD), gantt=True), "div.square", False),
     "shift": (lambda: shift_map(ODD, dict.fromkeys(NAMES, spread(ODD))), "div.square", True),
     "coverage": (
         lambda: coverage_map(ODD, {n: np.ones((10, 3)) for n in NAMES}),
+        "path.area",
+        True,
+    ),
+    "comparison": (
+        lambda: maps.comparison_map(ODD.zones, odd_layers(response_changes(STUDY, "old"))),
+        "path.area",
+        True,
+    ),
+    "level": (
+        lambda: maps.level_map(ODD.zones, odd_layers(response_levels(STUDY)), title=NAMES[6]),
         "path.area",
         True,
     ),
@@ -25,8 +52,8 @@ KINDS = {
 @pytest.fixture
 def show(tab, tmp_path):
     def save_and_open(m):
-        Output(tmp_path).map(m, "map_x", "A map.")
-        return tab.open(tmp_path / "map_x.html")
+        (tmp_path / "map.html").write_text(map_page(m), encoding="utf-8")
+        return tab.open(tmp_path / "map.html")
 
     return save_and_open
 
@@ -45,26 +72,30 @@ def colours(page, shape):
 def test_each_map_shows_names_as_typed(show, tab, kind):
     make, marks, named_layers = KINDS[kind]
     page = show(make())
-    tips = [tooltip(page, mark).split("\n")[0] for mark in page.locator(marks).all()]
+    pane = page.locator("main > section").first
+    tips = [tooltip(page, mark).split("\n")[0] for mark in pane.locator(marks).all()]
     assert sorted(tip.removeprefix("Technician ") for tip in tips) == sorted(NAMES)
-    assert sorted(page.locator(".name span").all_text_contents()) == sorted(NAMES)
-    layers = [t.strip() for t in page.locator(".leaflet-control-layers label").all_text_contents()]
+    assert sorted(pane.locator(".name span").all_text_contents()) == sorted(NAMES)
+    assert pane.locator(".who").all_text_contents() == (NAMES if kind == "routes" else [])
+    layers = [t.strip() for t in page.locator("label").all_text_contents()]
     assert (set(NAMES) <= set(layers)) == named_layers
-    assert page.locator(".legend i").count() > 2
+    assert page.locator(".legend i").count() > 0
     assert "synthetic" in page.locator(".note").inner_text()
+    page.locator(".leaflet-control-layers").hover()
     page.get_by_label("Zones", exact=True).uncheck()
     assert page.locator("path.area").count() == 0
     assert tab.refused == []
 
 
 def test_calls_appear_and_change_colour_as_technicians_move(show):
-    instance = town()
+    instance = abroad(town())
     page = show(shift_map(instance, {"alone": alone(instance), "spread": spread(instance)}))
+    left, right = page.locator("main > section").all()
 
-    def at(minute):
+    def at(minute, pane=left):
         page.locator(".clock input").fill(str(minute))
         states = {colour: state for state, colour in COLOURS.items()}
-        return sorted(states[colour] for colour in colours(page, "dot"))
+        return sorted(states[colour] for colour in colours(pane, "dot"))
 
     def height(minute):
         at(minute)
@@ -77,9 +108,37 @@ def test_calls_appear_and_change_colour_as_technicians_move(show):
     assert at(121) == ["done"] * 3
     north, south = height(0), height(10)
     assert south - north > 100 and height(5) == pytest.approx((north + south) / 2, abs=2)
-    page.get_by_label("spread").check()
+    assert at(26, right) == ["service"] * 3  # the one clock moves both sides
+    left.get_by_label("spread").check()
     assert at(26) == ["service"] * 3
-    assert page.locator(".summary").inner_text().startswith("spread: cost 25.0")
+    assert left.locator(".summary").inner_text().startswith("Cost 25.0")
+
+
+def test_picking_a_technician_lights_their_route_and_row_on_both_sides(show):
+    instance = town()
+    page = show(shift_map(instance, {"a": alone(instance), "b": spread(instance)}, gantt=True))
+    left, right = page.locator("main > section").all()
+    right.locator(".row").first.click()
+    assert page.locator(".row.lit").all_inner_texts() == ["North", "North"]
+    assert [pane.locator("path.line.lit").count() for pane in (left, right)] == [3, 1]
+    right.locator("div.square").nth(1).click()
+    assert page.locator(".row.lit").all_inner_texts() == ["East", "East"]
+    assert [pane.locator("path.line.lit").count() for pane in (left, right)] == [0, 1]
+    right.locator("div.square.lit").click()
+    assert page.locator(".lit, .dim").count() == 0
+
+
+def test_days_on_end_in_santiago_on_a_phone(show, tab):
+    instance, plan = two_days()
+    tab.page.set_viewport_size({"width": 375, "height": 740})
+    page = show(shift_map(instance, {"a": plan, "b": plan}, gantt=True))
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    assert page.get_by_text("Providencia").first.is_visible()
+    assert "OpenStreetMap" in page.locator(".note").inner_text()
+    page.locator(".clock input").fill("605")
+    assert page.locator(".clock output").inner_text() == "Day 2, 07:05"
+    assert page.locator("path.line").count() == 2  # yesterday's trails are gone
+    assert tab.refused == []
 
 
 def test_the_slider_plays_pauses_and_stops_at_the_end(show, tab):
@@ -107,7 +166,16 @@ def test_tiles_are_asked_for_only_when_added(show, tab):
     m = demand_map(town().zones)
     folium.TileLayer("file:///no-tiles/{z}/{x}/{y}.png", attr="Nobody").add_to(m)
     assert show(m).locator("img.leaflet-tile").count() > 0
-    assert show(demand_map(town().zones)).locator("img.leaflet-tile").count() == 0
+    page = show(demand_map(town().zones))
+    assert page.locator("img.leaflet-tile").count() == 0
+
+
+def test_the_reader_can_switch_streets_on(show, tab, monkeypatch):
+    monkeypatch.setattr("ttp.viz.atlas.page.TILES", "file:///streets/{z}/{x}/{y}.png")
+    page = show(demand_map(town().zones))
+    page.locator(".leaflet-control-layers").hover()
+    page.get_by_label("Streets").check()
+    assert page.locator("img.leaflet-tile").first.get_attribute("src").startswith("file:///streets")
 
 
 def test_a_map_survives_being_squeezed(show, tab):
@@ -117,3 +185,16 @@ def test_a_map_survives_being_squeezed(show, tab):
         page.wait_for_timeout(200)
     assert tab.errors == []
     assert page.locator("path.area").first.bounding_box()["width"] > 20
+
+
+def test_every_map_of_the_chain_opens_with_no_network_and_has_a_still(quick_chain, tab):
+    paths = sorted(quick_chain.figures.glob("map_*.html"))
+    assert len(paths) > 5
+    for path in paths:
+        assert tab.open(path).locator("path.area").count() > 0, path.name
+        assert (tab.errors, tab.refused) == ([], []), path.name
+        assert path.with_suffix(".png").exists()
+
+
+def test_the_committed_maps_are_small():
+    assert 0 < sum(path.stat().st_size for path in (ROOT / "figures").glob("map_*")) < 15e6

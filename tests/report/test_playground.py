@@ -36,9 +36,9 @@ def test_the_static_plan_has_only_the_calls_known_at_the_start():
 
 def test_two_policies_stand_side_by_side_with_their_own_costs():
     page = draw(QUICK, 1, "pm", "ttp-greedy", "scttp-dcg", phi=1.0).data
-    assert page.count("<iframe") == 2 and "not comparable" not in page
+    assert page.count("<iframe") == 1 and "not comparable" not in page
     for policy in ("ttp-greedy", "scttp-dcg"):
-        assert f"{policy}: cost {run(QUICK.replace(phi=1.0), 1, 'pm', policy)[1].cost:.1f}" in page
+        assert f"Cost {run(QUICK.replace(phi=1.0), 1, 'pm', policy)[1].cost:.1f}" in page
     assert "not comparable" in draw(QUICK, beside="ttp-greedy").data
 
 

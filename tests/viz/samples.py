@@ -3,8 +3,9 @@
 import nbformat.v4 as nb
 import pandas as pd
 
-from ttp import Instance
+from ttp import Instance, Plan
 from ttp.problem.cost import make_plan, schedule
+from ttp.study.runner import Study
 
 NAMES = [
     "<b>x</b>",
@@ -63,6 +64,50 @@ def alone(instance, leave=0):
     """The first technician serves the calls last to first, deferring the first ``leave``."""
     route = schedule(instance, instance.technicians[0], instance.calls[leave:][::-1])
     return make_plan(instance, [route], static=False)
+
+
+def two_days():
+    """Ana takes a break, keeps an appointment, and reaches the last call on the next morning."""
+    instance = town().replace(
+        day=600,
+        idle_points=[],
+        time_space=None,
+        technicians=[
+            {"id": "Ana", "zone": "North", "hours": [[420, 700], [760, 1000]]},
+            {"id": "Beto", "zone": "East", "ready": 480},
+        ],
+        calls=[
+            {"id": "a", "zone": "South", "time": 430, "service": 90, "due": 600},
+            {"id": "b", "zone": "East", "time": 500, "service": 60, "due": 900, "earliest": 800},
+            {"id": "c", "zone": "South", "time": 990, "service": 80, "due": 1010},
+        ],
+    )
+    return instance, visits("Ana", {"a": 440, "b": 800, "c": 1030})
+
+
+def visits(technician, arrivals):
+    """A plan that reaches each call at a given minute, or defers it for None. Its totals are 0."""
+    stops = [{"call": c, "depart": at - 10, "arrive": at} for c, at in arrivals.items() if at]
+    deferred = [{"call": c, "reason": "no room"} for c, at in arrivals.items() if not at]
+    totals = dict.fromkeys(["cost", "objective", "lateness", "waiting", "travel"], 0)
+    routes = [{"technician": technician, "stops": stops}]
+    return Plan.from_dict(totals | {"status": "feasible", "routes": routes, "deferred": deferred})
+
+
+def two_policies(new, shifts=6, names=("North", "East", "South")):
+    """A study of two calls a shift in each zone but the last, which has one.
+
+    "old" reaches each in 60 minutes. "new" takes ``new(shift, zone)``, or defers it for None.
+    """
+    zones = [*names, *names[:-1]]
+    calls = [{"id": f"c{i}", "zone": z, "time": 420, "service": 5} for i, z in enumerate(zones)]
+    instance = town(names).replace(calls=calls)
+    plans = {}
+    for shift in range(shifts):
+        minutes = {call.id: new(shift, call.zone) for call in instance.calls}
+        plans[str(shift), "old"] = visits(names[0], dict.fromkeys(minutes, 480))
+        plans[str(shift), "new"] = visits(names[0], {c: m and 420 + m for c, m in minutes.items()})
+    return Study({str(shift): instance for shift in range(shifts)}, plans)
 
 
 def study(costs, policy="ttp-dcg", baseline="ttp-greedy"):

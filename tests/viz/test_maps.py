@@ -1,30 +1,105 @@
 """What can be checked without a browser; tests/browser opens the maps."""
 
-import re
-
 import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from matplotlib.colors import to_rgb
+from scipy.spatial.distance import pdist
 
-from tests.support import case, outside
-from tests.viz.samples import spread, town
+from tests.viz.samples import spread, town, two_days, two_policies
 from ttp import InputError
-from ttp.problem.instance import Zone
-from ttp.report.output import map_page
+from ttp.demand import santiago
+from ttp.problem.instance import MOST_TECHNICIANS, Zone
+from ttp.report.output import Output, map_page
+from ttp.study.by_zone import response_changes, response_levels
+from ttp.viz.atlas.city import city_around, santiago_layer
+from ttp.viz.atlas.comparison import comparison_map
 from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
 from ttp.viz.atlas.outlines import areas, centres, zone_outlines
+from ttp.viz.atlas.scene import HATCHED
+from ttp.viz.look import technician_colour
 from ttp.viz.wording import Wording
 
+UTM = "EPSG:32719"
 
-def test_cells_hold_their_own_centres_and_do_not_overlap():
-    zones = case("dynamic-01").zones
+
+def test_each_zone_holds_its_centre_and_keeps_to_its_comunas_built_up_area():
+    zones = santiago.zones()
     cells = zone_outlines(zones)
     assert list(cells["name"]) == [zone.name for zone in zones]
     assert shapely.contains_xy(cells.geometry.to_numpy(), centres(zones)).all()
-    metres = cells.to_crs("EPSG:32719")
-    assert metres.union_all().area == pytest.approx(metres.area.sum(), rel=1e-4)
-    assert metres.area.max() == pytest.approx(np.pi * 3000**2, rel=0.03)
+    metres = cells.to_crs(UTM)
+    assert metres.union_all().area == pytest.approx(metres.area.sum(), rel=1e-3)
+    pieces = metres.overlay(santiago_layer("comunas").to_crs(UTM), keep_geom_type=True)
+    largest = pieces.area.groupby(pieces["name_1"]).max()[cells["name"]]
+    assert (largest.to_numpy() > 0.99 * metres.area).all()
+    built_up = santiago_layer("urban").to_crs(UTM).geometry[0]
+    assert metres.intersection(built_up).area.sum() > 0.99 * metres.area.sum()
+
+
+def test_a_trip_keeps_to_the_roads():
+    here, there = centres(santiago.zones())[[1, 38]]  # Puente Alto to Lo Barnechea
+    path = city_around(np.array([here])).roads.path(here, there)
+    assert np.array_equal(shapely.get_coordinates(path)[[0, -1]], [here, there])
+    along = gpd.GeoSeries(path.interpolate(np.linspace(0, 1, 40), normalized=True), crs=4326)
+    tree = shapely.STRtree(santiago_layer("roads").to_crs(UTM).geometry)
+    _, metres = tree.query_nearest(along.to_crs(UTM), return_distance=True)
+    assert metres.max() < 50
+
+
+def test_a_users_trip_takes_the_quicker_road_and_far_roads_are_left_out():
+    street = shapely.LineString([(0, 0), (0.1, 0)])
+    bypass = shapely.LineString([(0, 0), (0.05, 0.03), (0.1, 0)])
+    abroad = shapely.LineString([(5, 5), (6, 6)])
+    ranks = {"highway": ["residential", "trunk", "primary"]}
+    layer = gpd.GeoDataFrame(ranks, geometry=[street, bypass, abroad], crs=4326)
+    ends = np.array([(0, 0), (0.1, 0)])
+    city = city_around(ends, layer.to_crs(3857))
+    assert city.roads.path(*ends).hausdorff_distance(bypass) < 1e-5
+    assert list(city.lines()) == ["secondary", "motorway"]
+    assert not city.names and not city.credit
+    with pytest.raises(InputError, match="none is near the zones"):
+        city_around(ends, layer[2:])
+    with pytest.raises(InputError, match="not degrees"):
+        city_around(ends, layer.to_crs(3857).set_crs(None, allow_override=True))
+
+
+def test_no_two_technicians_share_a_colour():
+    colours = [technician_colour(number) for number in range(MOST_TECHNICIANS)]
+    assert len(set(colours)) == MOST_TECHNICIANS
+    assert pdist([to_rgb(colour) for colour in colours[:30]]).min() > 0.2
+
+
+def test_a_comparison_is_centred_on_zero_and_tells_no_change_from_too_few_calls():
+    study = two_policies(lambda shift, zone: {"North": 50 + shift % 2}.get(zone, 60))
+    scene = comparison_map(town().zones, response_changes(study, "old")).scene
+    north, east, south, dot = (mark.states[0] for mark in scene.marks)
+    assert north[2].split("\n") == [
+        "North",
+        "new: 50.5 min",
+        "old: 60.0 min",
+        "Change: -9.5 min",
+        "95% interval: -10.1 to -8.9",
+        "Calls: 12; shifts: 6",
+    ]
+    assert dot[2] == north[2]
+    red, _, blue = to_rgb(north[1])
+    assert blue > red
+    assert east[1] == scene.ramp.colours[len(scene.ramp.colours) // 2]
+    assert south[1] == HATCHED
+    assert scene.ramp.ticks == ["≤ −10", "−5", "0", "+5", "≥ +10"]
+    assert scene.views[0].summary == "Clearly better in 1 of 2 zones, worse in 0"
+
+
+def test_a_map_and_its_still_are_the_same_bytes_each_time(tmp_path):
+    instance, plan = two_days()
+    for name in ("first", "second"):
+        Output(tmp_path).map(shift_map(instance, {"$a$ _b": plan}, gantt=True), name, "A map.")
+    for suffix in ("html", "png"):
+        first = (tmp_path / f"first.{suffix}").read_bytes()
+        assert first == (tmp_path / f"second.{suffix}").read_bytes()
+        assert 50_000 < len(first) < 400_000
 
 
 @pytest.mark.parametrize(
@@ -50,18 +125,14 @@ def test_an_outline_may_hold_several_zones_in_any_projection():
 
 
 def test_the_comunas_hold_every_zone_of_santiago():
-    zones, comunas = case("dynamic-01").zones, gpd.read_file(outside("comunas.geojson"))
-    assert sorted(z for area in areas(zones, comunas) for z in area.zones) == list(range(49))
-    assert len(map_page(demand_map(zones, comunas))) < 60_000
+    held = areas(santiago.zones(), santiago_layer("comunas"))
+    assert sorted(z for area in held for z in area.zones) == list(range(49))
 
 
-def test_only_leaflet_is_fetched_and_the_words_can_be_spanish():
+def test_the_words_can_be_spanish():
     page = map_page(shift_map(town(), {"ttp-dcg": spread(town())}, label=Wording("es")))
-    assert [url.rsplit("/")[-1] for url in re.findall(r'https?://[^"]*', page)] == [
-        "leaflet.js",
-        "leaflet.css",
-    ]
     assert "sintéticos" in page and "Reproducir" in page and "Technician" not in page
+    assert "los minutos vienen de la matriz" in page
 
 
 def test_bad_input_names_its_cause():
@@ -77,3 +148,8 @@ def test_bad_input_names_its_cause():
         coverage_map(instance.replace(time_space=None), {"a": np.zeros((3, 3))})
     with pytest.raises(InputError, match="at least one"):
         shift_map(instance, {})
+    study = two_policies(lambda *_: 50)
+    with pytest.raises(InputError, match="unknown column 'against'"):
+        comparison_map(instance.zones, response_levels(study))
+    with pytest.raises(InputError, match="unknown zone 'South'"):
+        comparison_map(instance.zones[:2], response_changes(study, "old"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.viz.samples import NAMES, alone, spread, study, town
+from tests.viz.samples import NAMES, alone, spread, study, town, two_days
 from ttp import InputError, Plan
 from ttp.problem.cost import make_plan
 from ttp.problem.instance import Weights
@@ -35,6 +35,7 @@ def bars(figure):
     return {
         group.get_label(): [tuple(path.get_extents().intervalx) for path in group.get_paths()]
         for group in figure.axes[0].collections
+        if not group.get_label().startswith("_")
     }
 
 
@@ -55,6 +56,15 @@ def test_gantt_shows_each_trip_and_service_at_its_time():
     # The third technician arrives at 07:10, waits for the call of 07:20 and then goes home.
     other = bars(gantt(instance, spread(instance)))
     assert [other[kind][2] for kind in other] == [(420, 430), (440, 470), (470, 480)]
+
+
+def test_gantt_marks_when_a_call_is_made_and_due_and_who_is_off():
+    figure = gantt(*two_days())
+    moments = {line.get_label(): list(line.get_xdata()) for line in figure.axes[0].lines}
+    assert moments == {"Call made": [430, 500, 990], "Appointment": [800], "Due": [600, 900, 1010]}
+    # Ana's break and early finish, and Beto's late start, which does not repeat.
+    assert bars(figure)["Break or off duty"] == [(700, 760), (1000, 1020), (420, 480)]
+    assert "Day 2" in drawn_text(figure)
 
 
 def test_gantt_of_a_plan_file_with_only_the_required_keys():

@@ -71,8 +71,7 @@ class Output:
         """Write name.html, and for one of our maps its still picture, name.png."""
         self._write(self._path(name, "html"), page := map_page(m), caption, note=True)
         if hasattr(m, "still"):
-            picture = look.encode(m.still(), "png", dpi=110, crop=False)
-            write_atomically(self._path(name, "png"), picture)
+            write_atomically(self._path(name, "png"), look.small_png(m.still(), dpi=120))
         return HTML(framed(page, caption))
 
     def _path(self, name: str, suffix: str) -> Path:

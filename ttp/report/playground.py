@@ -87,7 +87,8 @@ class Playground(widgets.VBox):
         self.label = label
         self.assumptions = assumptions
         self.controls = _controls(assumptions, label)
-        self.status, self.picture = widgets.HTML(), widgets.HTML()
+        self.status = widgets.HTML()
+        self.picture = widgets.HTML()
         panel = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
         super().__init__([panel, self.status, self.picture])
         for control in self.controls.values():
@@ -113,9 +114,9 @@ def _controls(a: Assumptions, label: Wording) -> dict[str, Any]:
     look = {"style": {"description_width": "8.5em"}, "layout": {"width": "23em"}}
 
     def slider(name: str, value: float, low: float, high: float) -> Any:
-        kind, step = (
-            (widgets.IntSlider, 1) if isinstance(value, int) else (widgets.FloatSlider, 0.05)
-        )
+        whole = isinstance(value, int)
+        kind = widgets.IntSlider if whole else widgets.FloatSlider
+        step = 1 if whole else 0.05
         ends = {"min": min(low, value), "max": max(high, value), "step": step}
         return kind(value, description=name, continuous_update=False, **ends, **look)
 
@@ -156,10 +157,8 @@ def _maps(runs: dict[str, tuple[Instance, Plan]], label: Wording) -> str:
     fleet = len(instance.technicians)
     points = len(instance.idle_points)
     facts = label(
-        f"{calls} calls, {fleet} technicians, {points} idle points. "
-        "Click a technician, on a map or in a chart, to light up their route.",
-        f"{calls} llamados, {fleet} técnicos, {points} puntos de espera. "
-        "Haga clic en un técnico, en un mapa o en un gráfico, para destacar su ruta.",
+        f"{calls} calls, {fleet} technicians, {points} idle points.",
+        f"{calls} llamados, {fleet} técnicos, {points} puntos de espera.",
     )
     height = _MAP_PIXELS + _ROW_PIXELS * min(fleet, _MOST_ROWS)
     return f"<p>{facts}</p>{framed(map_page(m), ', '.join(plans), height)}"

@@ -191,10 +191,9 @@ def _change(pairs: pd.DataFrame, least_calls: int = LEAST_CALLS) -> dict[str, An
     deferred_baseline = int(np.isnan(baseline).sum())
     verdict = _verdict(change) if counts["enough"] else "too few"
     # To drop calls makes the rest quicker, so the side that defers more cannot be the winner.
-    if (
-        verdict == ("lower" if deferred > deferred_baseline else "higher")
-        and deferred != deferred_baseline
-    ):
+    if verdict == "lower" and deferred > deferred_baseline:
+        verdict = "unclear"
+    if verdict == "higher" and deferred < deferred_baseline:
         verdict = "unclear"
     means = {
         "baseline": baseline[both].mean() if both.any() else math.nan,

@@ -95,7 +95,7 @@ def shift_reading(instance: Instance, plans: Mapping[str, Plan]) -> str:
     if len(plans) < 2:
         raise InputError(f"plans: there should be two to compare, got {len(plans)}")
     first, second, *_ = plans
-    both = _visits(plans[second]).join(_visits(plans[first]), how="inner", rsuffix="_first")
+    both = _visits(plans[second]).merge(_visits(plans[first]), on="call", suffixes=("", "_first"))
     moved = (both["technician"] != both["technician_first"]).sum()
     change = both["arrive"] - both["arrive_first"]
     sooner = (change < -_SAME_MINUTE).sum()

@@ -1,21 +1,26 @@
 """What every figure and map shares: colours and the look of the axes."""
 
-import colorsys
 import io
 import zlib
+from functools import cache
+from itertools import product
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from PIL import Image
 
+from ttp.problem.instance import MOST_TECHNICIANS
 from ttp.viz.wording import ENGLISH, Wording
 
 # Okabe and Ito's palette, with Paul Tol's indigo in place of a yellow that is faint on white.
 PALETTE = ["#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#332288", "#000000"]
-GREY, INK = "#999999", "#333333"
+GREY = "#999999"
+INK = "#333333"
 
 _POLICY_COLOURS = {
     "ttp-greedy": "#e69f00",
@@ -31,6 +36,16 @@ _POLICY_COLOURS = {
     "hindsight": "#000000",
 }
 _SPARE_COLOURS = ["#999933", "#aa4499", "#663333", "#225522", "#777777"]
+
+# Technicians' colours, as red, green and blue from 0 to 255.
+_FIRST_TECHNICIAN = (221, 34, 34)
+_BRIGHTNESS = (3, 6, 1)  # how much each channel lightens a colour, in tenths
+_CONTRAST = (3, 3, 2)  # how much the eye minds a difference in each
+_DARKEST = 350
+_PALEST = 1500
+_LEAST_VIVID = 70  # greys are for roads and finished calls
+
+_SETTLED = 3000  # a palette is refined until no more colours than this change their entry
 
 _LOOK: Any = {
     "font.family": "DejaVu Sans",  # ships with matplotlib, so figures match between machines
@@ -108,10 +123,25 @@ def policy_colour(name: str) -> str:
 
 
 def technician_colour(number: int) -> str:
-    """A colour of their own for each technician. The golden angle keeps the hues far apart."""
-    hue = (0.58 + 0.381966 * number) % 1
-    lightness = (0.38, 0.52, 0.27)[number % 3]
-    return to_hex(colorsys.hls_to_rgb(hue, lightness, 0.75))
+    """A colour of their own for each technician of the largest fleet."""
+    return _distinct_colours()[number % MOST_TECHNICIANS]
+
+
+@cache
+def _distinct_colours() -> list[str]:
+    """Colours that show on a pale map, each as far as can be from all those before it."""
+    grid = np.array(list(product(range(0, 256, 17), repeat=3)))
+    brightness = (grid * _BRIGHTNESS).sum(axis=1)
+    vivid = np.ptp(grid, axis=1) > _LEAST_VIVID
+    grid = grid[vivid & (brightness > _DARKEST) & (brightness < _PALEST)]
+    gap = np.full(len(grid), np.inf)  # from each colour to the nearest that is taken
+    colour = np.array(_FIRST_TECHNICIAN)
+    colours = []
+    for _ in range(MOST_TECHNICIANS):
+        colours.append(to_hex(colour / 255))
+        gap = np.minimum(gap, ((grid - colour) ** 2 * _CONTRAST).sum(axis=1))
+        colour = grid[gap.argmax()]
+    return colours
 
 
 def new_figure(
@@ -128,4 +158,14 @@ def encode(figure: Figure, kind: str, *, dpi: int = 150, crop: bool = True) -> b
     content = io.BytesIO()
     box = "tight" if crop else None
     figure.savefig(content, format=kind, dpi=dpi, bbox_inches=box, metadata=dict.fromkeys(stamps))
+    return content.getvalue()
+
+
+def small_png(figure: Figure, dpi: int) -> bytes:
+    """A whole figure in 256 colours. A map looks the same so, at a third of the size."""
+    pixels = io.BytesIO()
+    figure.savefig(pixels, format="tiff", dpi=dpi)  # uncompressed, and so quick
+    picture = Image.open(pixels).convert("RGB")
+    content = io.BytesIO()
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=_SETTLED).save(content, "png")
     return content.getvalue()

@@ -101,17 +101,18 @@ class Schedule:
             yield Piece(kind, moment, moment, lane, lane, call)
 
     def _time_off(self, technician: Technician) -> Iterator[Piece]:
-        """The gaps between a technician's spans of work, which repeat each day."""
-        if not technician.hours:
-            return
-        day = self._instance.day or 0.0
-        days = range(day_of(self._instance, self.last) + 1)
-        spans = [(a + d * day, b + d * day) for d in days for a, b in technician.hours]
-        free = self.first
-        for since, until in [*spans, (self.last, self.last)]:
-            if free < min(since, self.last):
-                yield Piece("off", free, min(since, self.last), -0.5, 0.5)
-            free = max(free, until)
+        """The time before a technician is ready, and the gaps between their spans of work."""
+        instance = self._instance
+        days = [d * (instance.day or 0.0) for d in range(day_of(instance, self.last) + 1)]
+        hours = instance.hours(technician)
+        spans = [(span.since + later, span.until + later) for later in days for span in hours]
+        drawn = self.first  # the row is accounted for up to here
+        for since, until in [*spans, (self.last, math.inf)]:
+            back = min(max(since, instance.ready(technician)), self.last)
+            if back < until:
+                if drawn < back:
+                    yield Piece("off", drawn, back, -0.5, 0.5)
+                drawn = until
 
 
 def finish(routes: list[Route], start: float) -> float:

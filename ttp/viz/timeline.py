@@ -31,7 +31,8 @@ def day_of(instance: Instance, minute: float) -> int:
 
 def timed_routes(instance: Instance, plan: Plan) -> list[Route]:
     """A route for every technician, with the details that a plan's file may leave out."""
-    calls, index = {call.id: call for call in instance.calls}, instance.zone_index
+    calls = {call.id: call for call in instance.calls}
+    index = instance.zone_index
     given = {route.technician: route.stops for route in plan.routes}
     stops = [stop for route in plan.routes for stop in route.stops]
     for kind, names, known in (

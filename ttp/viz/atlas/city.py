@@ -14,11 +14,12 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
 CREDIT = (
-    ("© OpenMapTiles", "https://openmaptiles.org/"),
-    ("© OpenStreetMap contributors", "https://www.openstreetmap.org/copyright"),
+    ("©\N{NO-BREAK SPACE}OpenMapTiles", "https://openmaptiles.org/"),
+    ("©\N{NO-BREAK SPACE}OpenStreetMap contributors", "https://www.openstreetmap.org/copyright"),
 )
-GROUND = "#f8f6f1"
-BUILT_UP = "#e6e1d6"
+GROUND = "#f1efe7"
+BUILT_UP = "#e0dacd"
+ZONE_EDGE = "#b3ada2"
 # The colour, opacity and width in pixels of each kind of line, from the bottom up.
 LINES = {
     "secondary": ("#5c554a", 0.22, 0.5),
@@ -28,6 +29,7 @@ LINES = {
     "river": ("#2f8fd0", 0.95, 2.4),
 }
 _FINE = 0.0003  # degrees, about 30 m
+_RIVER_NAME_AT = (-70.825, -33.412)  # at its bend by the airport, clear of the comunas' names
 _MOST = 0.75  # the share of a study's zones that must lie in Santiago for it to be the backdrop
 
 
@@ -55,7 +57,7 @@ def city_around(points: np.ndarray, roads: "gpd.GeoDataFrame | None" = None) -> 
     west, south, east, north = santiago_layer("urban").total_bounds
     inside = ((west, south) <= points) & (points <= (east, north))
     city = santiago() if inside.all(axis=1).mean() >= _MOST else City()
-    return city if roads is None else replace(city, roads=Roads(roads))
+    return city if roads is None else replace(city, roads=Roads(roads, near=points))
 
 
 @cache
@@ -74,15 +76,13 @@ def santiago() -> City:
     river = santiago_layer("river").iloc[0]
     # A comuna may reach far into the Andes, so its name goes where its people live.
     towns = comunas.clip(built_up, keep_geom_type=True).sort_index()
-    # The river is named where it runs through the north-west, clear of the study's zones.
-    bend = river.geometry.interpolate(0.53, normalized=True)
     return City(
         built_up=built_up.simplify(_FINE),
         roads=Roads(santiago_layer("roads")),
         borders=shapely.line_merge(comunas.boundary.union_all()).simplify(_FINE),
         river=river.geometry.simplify(_FINE),
         names={town.name: middle(town.geometry) for town in towns.itertuples()},
-        waters={river["name"]: np.array([bend.x, bend.y + 0.006])},
+        waters={river["name"]: np.array(_RIVER_NAME_AT)},
         credit=CREDIT,
     )
 

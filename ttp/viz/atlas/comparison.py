@@ -66,24 +66,18 @@ def comparison_map(
             f"{label('Change', 'Cambio')}: {row.change:+.1f} {measure.unit_of_change}",
         ]
 
+    exact = table["measure"].iloc[0] == "idle trip"  # nothing is sampled, so nothing is in doubt
+    centres = dict(zip((zone.name for zone in zones), scene.centres, strict=True))
     for layer, rows in table.groupby("layer", sort=False):
-        counts = rows["verdict"].value_counts()
-        better, worse = ("higher", "lower") if measure.more_is_better else ("lower", "higher")
-        told = int(rows["enough"].sum())
-        summary = label(
-            "Clearly better in {} of {} zones, worse in {}",
-            "Claramente mejor en {} de {} zonas, peor en {}",
-        ).format(counts.get(better, 0), told, counts.get(worse, 0))
-        view = scene.view(str(layer), summary if told else _too_few(label))
+        view = scene.view(str(layer), _tally(rows, measure, exact, label))
         tips = _shade(scene, view, rows, "change", colour, tip)
-        for zone in rows.loc[rows["verdict"].isin([better, worse]), "zone"]:
-            z = [each.name for each in zones].index(zone)
+        for zone in [] if exact else rows.loc[rows["verdict"].isin(["lower", "higher"]), "zone"]:
             state = (None, INK, tips[zone])
-            scene.mark(_clear(label), "dot", scene.centres[z], [state], size=7, view=view)
+            scene.mark(_clear(label), "dot", centres[zone], [state], size=7, view=view)
     scene.key("area", colour(0.0), label("No change", "Sin cambio"))
-    scene.key("area", HATCHED, _too_few(label))
-    scene.key("dot", INK, _clear(label))
-    if (table["high"] > table["low"]).any():
+    if not exact:
+        scene.key("area", HATCHED, _too_few(label))
+        scene.key("dot", INK, _clear(label))
         scene.notes.append(
             label(
                 "Among many zones, about 1 in 20 would get a dot by chance alone.",
@@ -126,6 +120,21 @@ def level_map(
         _shade(scene, scene.view(str(layer)), rows, "value", colour, tip)
     scene.key("area", HATCHED, _too_few(label))
     return Map(scene)
+
+
+def _tally(rows: pd.DataFrame, measure: _Measure, exact: bool, label: Wording) -> str:
+    """In how many zones a layer wins and loses."""
+    told = rows["enough"].sum()
+    if not told:
+        return _too_few(label)
+    lower = (rows["verdict"] == "lower").sum()
+    higher = (rows["verdict"] == "higher").sum()
+    better, worse = (higher, lower) if measure.more_is_better else (lower, higher)
+    opening = label("Better", "Mejor") if exact else label("Clearly better", "Claramente mejor")
+    return label(
+        f"{opening} in {better} of {told} zones, worse in {worse}",
+        f"{opening} en {better} de {told} zonas, peor en {worse}",
+    )
 
 
 def _painter(

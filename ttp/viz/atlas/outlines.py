@@ -88,13 +88,11 @@ def one_area_each(zones: Sequence[Zone], outlines: "gpd.GeoDataFrame | None") ->
 def _ground(zones: Sequence[Zone]) -> list[shapely.Geometry]:
     points = centres(zones)
     keys = [(zone.name, zone.lat, zone.lon) for zone in zones]
-    built_up = city_around(points).built_up
-    if built_up is None:
+    if city_around(points).built_up is None:
         return _cells(points)
     if all(key in _thesis_zones() for key in keys):
         return [_thesis_zones()[key] for key in keys]
-    yards = shapely.buffer(shapely.points(points), _OWN_GROUND, quad_segs=4)
-    cut = shapely.intersection(_cells(points), shapely.union_all([built_up, *yards]))
+    cut = shapely.intersection(_cells(points), _inhabited(points))
     return [_without_scraps(shape, point) for shape, point in zip(cut, points, strict=True)]
 
 
@@ -105,7 +103,8 @@ def _thesis_zones() -> dict[tuple[str, float | None, float | None], shapely.Geom
 
     table = pd.read_csv(shipped("data") / "zones.csv", encoding="utf-8")
     zones = gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.lon, table.lat), crs=4326)
-    towns = santiago_layer("comunas").clip(santiago_layer("urban"), keep_geom_type=True)
+    inhabited = _inhabited(table[["lon", "lat"]].to_numpy())
+    towns = santiago_layer("comunas").clip(inhabited, keep_geom_type=True)
     shapes = {}
     homes = zones.sjoin(santiago_layer("comunas")[["geometry"]])
     for comuna, members in homes.groupby("index_right"):
@@ -114,6 +113,12 @@ def _thesis_zones() -> dict[tuple[str, float | None, float | None], shapely.Geom
         for zone, part, point in zip(members.itertuples(), parts, points, strict=True):
             shapes[zone.name, zone.lat, zone.lon] = _without_scraps(part, point).simplify(_FINE)
     return shapes
+
+
+def _inhabited(points: np.ndarray) -> shapely.Geometry:
+    """Santiago's built-up area, and the ground around each point."""
+    yards = shapely.buffer(shapely.points(points), _OWN_GROUND, quad_segs=4)
+    return shapely.union_all([*santiago_layer("urban").geometry, *yards])
 
 
 def _divide(shape: shapely.Geometry, points: np.ndarray) -> list[shapely.Geometry]:

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from matplotlib.figure import Figure
 
-from ttp.viz.atlas.city import BUILT_UP, GROUND, LINES
+from ttp.viz.atlas.city import BUILT_UP, GROUND, LINES, ZONE_EDGE
 from ttp.viz.atlas.scene import SHAPES, Mark, Scene
 from ttp.viz.atlas.still import still
 
@@ -80,11 +80,12 @@ def _data(scene: Scene) -> dict[str, Any]:
     pin = base64.b64encode((_FOLDER / "leaflet" / "marker-icon.png").read_bytes()).decode()
     return {
         "title": scene.title,
-        "note": " ".join(scene.notes),
+        "note": " ".join([scene.hint, *scene.notes]).strip(),
         "credit": city.credit,
         "tiles": TILES,
         "pin": pin,
         "ground": GROUND,
+        "zoneEdge": ZONE_EDGE,
         "builtUp": [BUILT_UP, _packed(city.built_up)],
         "lines": [(kind, *LINES[kind], _packed(shape)) for kind, shape in city.lines().items()],
         "names": [(name, _lat_lon(at)) for name, at in scene.place_names()],

@@ -9,17 +9,17 @@ function makePane(parent, scene, shared, number, givenMap) {
   const map = givenMap ?? L.map(frame, { zoomSnap: 0.1, zoomControl: false });
   const chartBox = element("div", box, { className: "gantt" });
   let chart = null;
+  let fitted = null;
 
   frame.style.background = scene.ground;
   map.attributionControl.setPrefix(false);
   // The built-up area lies under any tiles, and the roads lie over the zones' colours.
   map.createPane("ground").style.zIndex = 150;
-  const [area, ...others] = scene.order;
-  [area, "city", "name", ...others].forEach((pane, i) => {
+  const [area, line, dashes, ...points] = scene.order;
+  [area, "city", line, dashes, "name", ...points].forEach((pane, i) => {
     map.createPane(pane).style.zIndex = 410 + i;
   });
   map.getPane("city").style.pointerEvents = "none";
-  map.setView(L.latLngBounds(scene.bounds).getCenter(), 10);
   L.control.scale({ imperial: false }).addTo(map);
 
   const roads = addCity();
@@ -29,7 +29,7 @@ function makePane(parent, scene, shared, number, givenMap) {
   const zoneNames = makeNames(scene.zoneNames, "name zone");
   const marks = scene.marks.map((mark) => ({ ...mark }));
   map.on("zoomend", thinNames).on("click", () => shared.pick(null));
-  return { map, draw, watchSize };
+  return { map, drawText, fit, draw, watchSize };
 
   function addViewButtons() {
     if (!scene.views.some(({ name }) => name)) return;
@@ -69,13 +69,21 @@ function makePane(parent, scene, shared, number, givenMap) {
 
   // A frame in a notebook may have no size until it is shown.
   function watchSize() {
-    const fit = () => {
-      if (frame.clientWidth <= 24 || frame.clientHeight <= 24) return; // the zoom would be NaN
-      map.invalidateSize({ animate: false }).fitBounds(scene.bounds, { padding: [8, 8], animate: false });
-      thinNames();
-    };
-    fit();
     new ResizeObserver(fit).observe(frame);
+  }
+
+  function fit() {
+    const size = `${frame.clientWidth} by ${frame.clientHeight}`;
+    if (size === fitted) return;
+    fitted = size;
+    map.invalidateSize({ animate: false });
+    // In a tiny frame, the zoom that fits would be NaN.
+    if (Math.min(frame.clientWidth, frame.clientHeight) <= 24) {
+      map.setView(L.latLngBounds(scene.bounds).getCenter(), 10, { animate: false });
+    } else {
+      map.fitBounds(scene.bounds, { padding: [8, 8], animate: false });
+    }
+    thinNames();
   }
 
   // Shows or hides a layer, and says whether that changed anything.
@@ -88,7 +96,7 @@ function makePane(parent, scene, shared, number, givenMap) {
 
   function draw() {
     const on = (layer) => !shared.hidden.has(layer);
-    summary.textContent = scene.views[view]?.summary ?? "";
+    drawText();
     show(tiles, on(words.tiles));
     show(roads, !on(words.tiles));
     frame.classList.toggle("over-tiles", on(words.tiles));
@@ -97,6 +105,11 @@ function makePane(parent, scene, shared, number, givenMap) {
     ];
     for (const mark of marks) drawMark(mark, on(mark.layer) && (mark.view ?? view) === view);
     if (changes.includes(true)) thinNames();
+  }
+
+  // What stands above and below the map, and so decides its size.
+  function drawText() {
+    summary.textContent = scene.views[view]?.summary ?? "";
     const wanted = scene.views[view]?.chart;
     if (wanted && chart?.data !== wanted) chart = makeGantt(chartBox, wanted, shared);
     chart?.draw(scene.clock ? shared.now : null);
@@ -120,7 +133,7 @@ function makePane(parent, scene, shared, number, givenMap) {
   function create({ shape, at, size, who }) {
     const options = { pane: shape, className: shape, bubblingMouseEvents: who === undefined };
     const makers = {
-      area: () => L.polygon(scene.shapes[at], { ...options, color: "#fff", weight: 1, fillOpacity: 1 }),
+      area: () => L.polygon(scene.shapes[at], { ...options, color: scene.zoneEdge, weight: 0.7, fillOpacity: 1 }),
       line: () => L.polyline(scene.shapes[at], { ...options, weight: size }),
       dashes: () => L.polyline(scene.shapes[at], { ...options, weight: size, dashArray: "2 5" }),
       ring: () => L.circleMarker(at, { ...options, radius: size / 2, weight: 2.5, fillOpacity: 0 }),
@@ -177,7 +190,7 @@ function makePane(parent, scene, shared, number, givenMap) {
     const taken = [];
     const touch = (a, b) =>
       a.left < b.right + 3 && b.left < a.right + 3 && a.top < b.bottom && b.top < a.bottom;
-    frame.classList.toggle("far", frame.clientWidth < 560);
+    frame.classList.toggle("far", Math.min(frame.clientWidth, frame.clientHeight) < 480);
     const tags = [zoneNames, names, waters].filter((group) => map.hasLayer(group))
       .flatMap((group) => group.getLayers().map((marker) => marker.options.icon.options.html));
     const boxes = tags.map((tag) => {

@@ -22,7 +22,7 @@ from ttp.viz.wording import ENGLISH, Wording
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_ZONE = "#fffdf7"
+_ZONE = "#ffffff"
 _GOLDEN_ANGLE = 2.4  # radians
 _MOST_STEPS = 900  # of a clock, which otherwise moves by the minute
 
@@ -76,6 +76,7 @@ def routes_map(
         scene.key("ring", INK, label.word("idle point"))
     if plan.deferred:
         scene.key("dot", GREY, label.word("deferred"))
+    scene.hint = _hint(label)
     return Map(scene)
 
 
@@ -104,14 +105,15 @@ def shift_map(
     last = max(finish(routes, last_call) for routes in routes_of.values())
     for policy, plan in plans.items():
         chart = _chart(instance, plan, last, label) if gantt else None
-        view = scene.view(policy, f"{policy}: {_summary(plan, label)}", chart)
+        view = scene.view(policy, _summary(plan, label), chart)
         _show_calls(scene, view, instance, plan, places)
         for who, route in enumerate(routes_of[policy]):
             _move_technician(scene, view, who, instance, route, places)
     scene.key("title", "", f"{label.word('call')}:")
     for state in ("waiting", "lateness", "service", "done"):
         scene.key("dot", COLOURS[state], _call_word(state, label))
-    scene.key("square", INK, label("Technician (click to follow)", "Técnico (clic para seguirlo)"))
+    scene.key("square", INK, label.word("technician"))
+    scene.hint = _hint(label)
     scene.key("line", INK, label.word("travel"))
     scene.key("dashes", INK, label.word("idle trip"))
     step = max(1, math.ceil((last - instance.start) / _MOST_STEPS))
@@ -266,6 +268,13 @@ def _chart(instance: Instance, plan: Plan, last: float | None, label: Wording) -
     }
 
 
+def _hint(label: Wording) -> str:
+    return label(
+        "Click a technician to light up their route.",
+        "Haga clic en un técnico para destacar su ruta.",
+    )
+
+
 def _style(stop: Stop) -> str:
     return "line" if stop.call else "dashes"
 
@@ -275,7 +284,7 @@ def _summary(plan: Plan, label: Wording) -> str:
         f"{label.word(p).lower()} {getattr(plan, p):.0f}" for p in ("lateness", "waiting", "travel")
     ]
     deferred = f", {label.word('deferred').lower()}: {len(plan.deferred)}" if plan.deferred else ""
-    return f"{label('cost', 'costo')} {plan.cost:.1f} ({', '.join(minutes)} min{deferred})"
+    return f"{label('Cost', 'Costo')} {plan.cost:.1f} ({', '.join(minutes)} min{deferred})"
 
 
 def _time(instance: Instance, minute: float, label: Wording) -> str:

@@ -18,6 +18,7 @@ _KM_PER_DEGREE = 111.2
 SPEEDS = {"secondary": 16.2, "primary": 20.2, "motorway": 44.2}
 _FINE = 0.0002  # degrees, about 20 m: smaller bends are not drawn
 _LONGEST_PIECE = 0.005  # degrees: a trip can join a road about every 500 m
+_NEAR = 0.1  # degrees, about 10 km
 _LONGEST_DETOUR = 4  # times the straight line
 
 
@@ -37,13 +38,21 @@ def in_degrees(layer: "gpd.GeoDataFrame", what: str) -> "gpd.GeoDataFrame":
 
 
 class Roads:
-    """Lines, which connect where they share a point. A ``class`` or ``highway`` ranks them."""
+    """Lines, which connect where they share a point. A ``class`` or ``highway`` ranks them.
 
-    def __init__(self, layer: "gpd.GeoDataFrame") -> None:
+    Only those ``near`` some points are kept: a whole country's roads would swell the page.
+    """
+
+    def __init__(self, layer: "gpd.GeoDataFrame", near: np.ndarray | None = None) -> None:
         layer = in_degrees(layer, "roads")
         layer = layer[layer.geom_type.isin(["LineString", "MultiLineString"])]
         if not shapely.length(layer.geometry.to_numpy()).any():
             raise InputError("roads: there is no line in them")
+        if near is not None:
+            around = shapely.multipoints(near).envelope.buffer(_NEAR).envelope
+            layer = layer[layer.intersects(around)]
+            if layer.empty:
+                raise InputError("roads: none is near the zones; are lat and lon swapped?")
         ranks = layer.get("class", layer.get("highway", ["secondary"] * len(layer)))
         self._lines, row = shapely.get_parts(layer.geometry.to_numpy(), return_index=True)
         self._classes = np.array([_road_class(str(rank)) for rank in ranks])[row]

@@ -53,6 +53,9 @@ function drawScene(firstMap, scene) {
 
   const panes = Array.from({ length: scene.panes }, (_, i) =>
     makePane(main, scene, shared, i, i === 0 ? firstMap : null));
+  // Each map gets its size and zoom first, so that the city is projected only once.
+  panes.forEach((pane) => pane.drawText());
+  panes.forEach((pane) => pane.fit());
   addLayerControl();
   moveTogether();
   draw();
@@ -84,11 +87,8 @@ function drawScene(firstMap, scene) {
     for (const name of names.add(words.tiles)) {
       const toggle = L.layerGroup();
       if (!shared.hidden.has(name)) toggle.addTo(map);
-      // Leaflet adds a layer only once the map has a size, so these wait for that too.
-      map.whenReady(() => {
-        toggle.on("add", () => { shared.hidden.delete(name); draw(); });
-        toggle.on("remove", () => { shared.hidden.add(name); draw(); });
-      });
+      toggle.on("add", () => { shared.hidden.delete(name); draw(); });
+      toggle.on("remove", () => { shared.hidden.add(name); draw(); });
       control.addOverlay(toggle, text(name).innerHTML);
     }
   }

@@ -100,6 +100,7 @@ class Scene:
         self.legend: list[tuple[str, str, str]] = []
         self.ramp: Ramp | None = None
         self.clock: Clock | None = None
+        self.hint = ""  # what to do with the page, which a still leaves out
         self.notes = [label.caveat]
         if outlines is None:
             self.notes.append(
@@ -136,15 +137,15 @@ class Scene:
         return [(area.name, middle(area.shape)) for area in busiest]
 
     def place_names(self) -> list[tuple[str, np.ndarray]]:
-        """The names that a map opens with: the city's comunas, or else the zones'."""
+        """The names that a map opens with: the comunas, nearest first, or else the zones."""
         if not self.city.names:
             return self.zone_names()
-        studied = shapely.STRtree([area.shape for area in self.areas])
+        studied = [area.shape for area in self.areas]
 
-        def precedence(place: tuple[str, np.ndarray]) -> tuple[bool, bool, int]:
+        def precedence(place: tuple[str, np.ndarray]) -> tuple[bool, float, int]:
             name, at = place
-            outside = not len(studied.query(shapely.Point(at), predicate="intersects"))
-            return name != "Santiago", outside, len(name)
+            away = shapely.distance(studied, shapely.Point(at)).min()
+            return name != "Santiago", away, len(name)
 
         return sorted(self.city.names.items(), key=precedence)
 

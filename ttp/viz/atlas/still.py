@@ -16,7 +16,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from ttp.viz.atlas.city import BUILT_UP, GROUND, LINES, City
+from ttp.viz.atlas.city import BUILT_UP, GROUND, LINES, ZONE_EDGE, City
 from ttp.viz.atlas.roads import km_per_degree
 from ttp.viz.atlas.scene import HATCHED, SHAPES, Mark, Ramp, Scene, View
 from ttp.viz.look import INK, clock, new_figure, plain
@@ -24,9 +24,14 @@ from ttp.viz.look import INK, clock, new_figure, plain
 _POINTS_PER_PIXEL = 0.72
 _HALO = [withStroke(linewidth=1.8, foreground="#ffffffc0")]
 _HATCHING: Any = {"facecolor": "#ece9e2", "hatch": "/////", "edgecolor": "#a09a8e", "linewidth": 0}
-# Areas lie at 1, under the city's lines and names; the other marks lie over them.
-_LINES_AT, _NAMES_AT, _MARKS_AT = 2, 3, 4
+# Areas lie at 1, under the city's lines. Names lie over the trips, and under the other marks.
+_LINES_AT = 2
+_MARKS_AT = 4
+_NAMES_AT = _MARKS_AT + SHAPES.index("dashes") + 0.5
 _MARGIN = 0.12  # inches
+_NAMES_PER_INCH = 8  # of a panel's width; more would hide its colours
+_NUDGES = (0, -0.7, 0.7, -1.5, 1.5, -2.2, 2.2)  # how far a name may move up, in lines
+_SPOT = 0.6  # the radius that a name leaves around a mark, in lines
 
 
 def still(scene: Scene) -> Figure:
@@ -40,7 +45,7 @@ def still(scene: Scene) -> Figure:
     across = (width - _MARGIN) / columns - _MARGIN
     down = across * north / east
     # Laid out by hand, in inches from the top: a layout engine would draw the city twice.
-    summaries = [textwrap.wrap(view.summary, int(15 * across)) for view in views]
+    summaries = [textwrap.wrap(view.summary, int(17 * across)) for view in views]
     heading = 0.22 * any(view.name for view in views) + 0.15 * max(map(len, summaries)) + 0.1
     credit = [name for name, _ in scene.city.credit]
     note = textwrap.wrap(" ".join([*scene.notes, *credit]), int(16.5 * width))
@@ -59,7 +64,7 @@ def still(scene: Scene) -> Figure:
         else ""
     )
     write(_MARGIN, _MARGIN, scene.title + moment, size=13, weight="bold")
-    names = scene.place_names()
+    names = scene.place_names()[: int(_NAMES_PER_INCH * across)]
     for number, (view, summary) in enumerate(zip(views, summaries, strict=True)):
         row, column = divmod(number, columns)
         left = _MARGIN + column * (across + _MARGIN)
@@ -69,8 +74,8 @@ def still(scene: Scene) -> Figure:
         bottom = height - (top - 0.06 + heading + down)
         ax = figure.add_axes((left / width, bottom / height, across / width, down / height))
         backdrop(ax, scene.city, corners, across)
-        write_names(ax, names, across)
-        _draw_marks(ax, scene, number, scale=min(1.0, math.sqrt(across / 7)))
+        spots = _draw_marks(ax, scene, number, scale=min(1.0, math.sqrt(across / 7)))
+        write_names(ax, names, across, spots)
     _draw_legend(figure, scene, top=footer - 0.08)
     write(_MARGIN, height - 0.08 - 0.14 * len(note), "\n".join(note), size=7.5, color="#666666")
     return figure
@@ -99,7 +104,8 @@ def backdrop(ax: Axes, city: City, corners: np.ndarray, inches: float) -> None:
         look: Any = {"edgecolor": to_rgba(colour, opacity), "lw": pixels * thinner, "ls": dashes}
         ax.add_artist(PathPatch(_path(shape), fill=False, zorder=_LINES_AT, **look))
     for name, at in city.waters.items() if inches > 5 else ():
-        ax.text(*at, name, size=7, c="#1c6ea8", style="italic", ha="center", clip_on=True)
+        size = min(7, 0.9 * inches)
+        ax.text(*at, name, size=size, c="#1c6ea8", style="italic", ha="center", clip_on=True)
     km_across = np.ptp(corners[:, 0]) * scale[0]
     km = max(
         k * 10.0**power
@@ -119,7 +125,7 @@ def fill(ax: Axes, shapes: Sequence[shapely.Geometry], colours: Sequence[Any]) -
     hatched = [path for path, colour in zip(paths, colours, strict=True) if colour == HATCHED]
     faces = [colours[i] if i in plain_ones else "none" for i in range(len(paths))]
     ax.add_collection(PathCollection(hatched, **_HATCHING), autolim=False)
-    areas = PathCollection(paths, facecolors=faces, edgecolors="white", linewidths=0.6)
+    areas = PathCollection(paths, facecolors=faces, edgecolors=ZONE_EDGE, linewidths=0.4)
     ax.add_collection(areas, autolim=False)
 
 
@@ -127,28 +133,32 @@ def write_names(
     ax: Axes,
     names: Sequence[tuple[str, np.ndarray]],
     inches: float,
+    spots: Sequence[np.ndarray] = (),
     avoid: Sequence[shapely.Geometry] = (),
 ) -> None:
-    """Write each name that has room, in their order, clear of the shapes to ``avoid``."""
+    """Write each name that has room, in their order.
+
+    A name covers as few of the marks at ``spots`` as it can, and none of the shapes to ``avoid``.
+    """
     size = float(np.clip(4 + 0.42 * inches, 5.2, 7.5))
-    (west, east), (south, north) = ax.get_xlim(), ax.get_ylim()
+    west, east = ax.get_xlim()
+    south, north = ax.get_ylim()
     frame = shapely.box(west, south, east, north)
     em = size / 72 * (east - west) / inches * np.array([1, 1 / float(ax.get_aspect())])
+    marks = shapely.buffer(shapely.points(np.reshape(spots, (-1, 2))), _SPOT * em[1], quad_segs=2)
+    look: Any = {"size": size, "ha": "center", "va": "center", "linespacing": 0.95}
+    look |= {"color": "#2b2733", "path_effects": _HALO, "zorder": _NAMES_AT}
     taken = list(avoid)
     for name, at in names:
-        lines = textwrap.wrap(name, 11, break_long_words=False, max_lines=3, placeholder="…") or [
-            ""
-        ]
-        half = np.array([0.31 * max(map(len, lines)), 0.55 * len(lines)]) * em
-        for shift in (0, -0.7, 0.7, -1.5, 1.5):
-            spot = at + em * (0, shift)
-            box = shapely.box(*(spot - half), *(spot + half))
-            if frame.contains(box) and not shapely.intersects(box, taken).any():
-                taken.append(box)
-                look: Any = {"ha": "center", "va": "center", "linespacing": 0.95, "c": "#2b2733"}
-                words = plain("\n".join(lines))
-                ax.text(*spot, words, size=size, path_effects=_HALO, zorder=_NAMES_AT, **look)
-                break
+        lines = textwrap.wrap(name, 11, break_long_words=False, max_lines=3, placeholder="…")
+        half = np.array([0.31 * max(map(len, lines), default=0), 0.55 * len(lines)]) * em
+        places = [at + em * (0, nudge) for nudge in _NUDGES]
+        boxes = [shapely.box(*(place - half), *(place + half)) for place in places]
+        free = [b for b in boxes if frame.contains(b) and not shapely.intersects(b, taken).any()]
+        if free:
+            best = min(free, key=lambda box: shapely.intersects(box, marks).sum())
+            taken.append(best)
+            ax.text(*places[boxes.index(best)], plain("\n".join(lines)), **look)
 
 
 def _path(shape: shapely.Geometry) -> Path:
@@ -159,7 +169,9 @@ def _path(shape: shapely.Geometry) -> Path:
     return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))
 
 
-def _draw_marks(ax: Axes, scene: Scene, view: int, scale: float) -> None:
+def _draw_marks(ax: Axes, scene: Scene, view: int, scale: float) -> list[np.ndarray]:
+    """Draw one view's marks, and return the places of those that are points."""
+    spots = []
     now = scene.clock.now if scene.clock else 0.0
     for order, shape in enumerate(SHAPES):
         mine = [m for m in scene.marks if m.shape == shape and m.view in (None, view)]
@@ -183,7 +195,10 @@ def _draw_marks(ax: Axes, scene: Scene, view: int, scale: float) -> None:
                 "dot": {"facecolors": colours, "edgecolors": "white", "linewidths": 0.6},
                 "square": {"facecolors": colours, "edgecolors": INK, "marker": "s", "lw": 0.7},
             }[shape]
-            ax.scatter(*np.transpose([_position(scene, m, now) for m in marks]), sizes**2, **look)
+            places = [_position(scene, mark, now) for mark in marks]
+            ax.scatter(*np.transpose(places), sizes**2, **look)
+            spots += places
+    return spots
 
 
 def _colour(mark: Mark, now: float) -> str | None:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox
 from scipy.spatial import KDTree
 
 from ttp.problem.instance import Zone
@@ -21,6 +22,10 @@ from ttp.viz.wording import ENGLISH, Wording
 
 # Light enough throughout for dark text to be read on it.
 _BLUES = ListedColormap(np.linspace((0.88, 0.94, 0.99), (0.25, 0.58, 0.82), 256))
+# Parts of a map's axes: left, bottom, width and height.
+_INSET = (0.015, 0.745, 0.26, 0.24)
+_LEGEND = (0, 0, 0.28, 0.17)
+_ON_TOP = 10
 _SPANISH = {
     "January": "ene", "April": "abr", "August": "ago", "December": "dic", "Monday": "lun",
     "Tuesday": "mar", "Wednesday": "mié", "Thursday": "jue", "Friday": "vie",
@@ -52,7 +57,7 @@ def study_area(
     joined = cells.dissolve("comuna").geometry.map(lambda shape: shape.buffer(3e-4))
     title = label("Inhabitants (thousands)", "Habitantes (miles)")
     _shade(ax, scene, list(joined), list(inhabitants[joined.index] / 1000), title, inches=8.8)
-    write_names(ax, scene.place_names(), 8.8)
+    write_names(ax, scene.place_names(), 8.8, avoid=[_corner(ax, _LEGEND)])
     ax.set_title(
         label(
             f"The {len(joined)} comunas of south-east Santiago",
@@ -74,7 +79,7 @@ def zone_nodes(zones: Sequence[Zone], *, label: Wording = ENGLISH) -> Figure:
     crowd = max(KDTree(points * scale).query_ball_point(points * scale, 1.7), key=len)
     corners = np.array([points[crowd].min(axis=0), points[crowd].max(axis=0)])
     corners += np.array([[-0.5], [0.5]]) / scale
-    inset = ax.inset_axes((0.015, 0.72, 0.29, 0.265))
+    inset = ax.inset_axes(_INSET, zorder=_ON_TOP)
     backdrop(inset, scene.city, corners, inches=2.4)
     fill(inset, scene.shapes, colours)
     inset.spines[:].set_color(INK)
@@ -83,13 +88,14 @@ def zone_nodes(zones: Sequence[Zone], *, label: Wording = ENGLISH) -> Figure:
     disc = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": INK, "lw": 0.6}
     for z, zone in enumerate(zones):
         home = inset if z in crowd else ax
-        home.text(*points[z], str(z + 1), size=7.5, ha="center", va="center", bbox=disc, zorder=4)
+        home.text(*points[z], str(z + 1), size=7.5, ha="center", va="center", bbox=disc, zorder=9)
         height = 1 - z / len(zones)
         key.text(0.08, height, str(z + 1), size=8, ha="right", va="top")
         key.text(0.12, height, plain(zone.name), size=8, va="top")
     key.set_axis_off()
     discs = shapely.buffer(shapely.points(points), 0.45 / scale[1])
-    write_names(ax, scene.place_names() if scene.city.names else [], 8.4, avoid=list(discs))
+    taken = [*discs, _corner(ax, _INSET), _corner(ax, _LEGEND)]
+    write_names(ax, scene.place_names() if scene.city.names else [], 8.4, avoid=taken)
     ax.set_title(
         label(
             f"The nodes of the {len(zones)} zones (estimated centres, approximate outlines)",
@@ -170,6 +176,11 @@ def assignments(
     axes[0, 0].set_ylabel(label("North (km)", "Norte (km)"))
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return figure
+
+
+def _corner(ax: Axes, part: tuple[float, float, float, float]) -> shapely.Polygon:
+    """The ground that a part of the axes hides."""
+    return shapely.box(*Bbox.from_bounds(*part).transformed(ax.transLimits.inverted()).extents)
 
 
 def _shade(
