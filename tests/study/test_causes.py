@@ -1,13 +1,15 @@
 """Gains split into causes, on shifts small enough to work out on paper."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 import ttp
+from ttp.demand.assumptions import preset
 from ttp.problem.cost import make_plan, schedule
 from ttp.problem.instance import Weights
-from ttp.study import causes, claims, independence, one_step, service, size
+from ttp.study import causes, claims, findings, independence, one_step, robustness, service, size
 from ttp.study.runner import Study, as_policies
 from ttp.study.trial import STATIC
 from ttp.viz.plots.causes import cause_ladder
@@ -154,3 +156,36 @@ def test_panels_of_the_grid_share_a_scale():
     study = with_costs({"base": [100, 200], "small": [99, 198], "large": [80, 160]})
     figure = fleet_and_speed(study.against("base").assign(fleet=1, speed=1), "base")
     assert [ax.collections[0].get_clim() for ax in figure.axes] == [approx((-26, 26))] * 2
+
+
+def test_findings_follow_the_numbers():
+    costs = {"ttp-greedy": [100, 200, 300], "insertion": [90, 180, 270]}
+    study = with_costs(costs | {"ttp-dcg": [99, 198, 297], "scttp-dcg": [80, 200, 260]})
+    text = findings.insertion_finding(study)
+    assert "DCG lowers the cost of appending: -1.00%" in text
+    assert (
+        "reusing columns raises the cost: +10.00%" in text and "does not clearly change it" in text
+    )
+    assert findings.clear_changes(study.against("ttp-dcg"), "ttp-dcg", "cases").splitlines()[1] == (
+        "- `insertion` is clearly dearer than `ttp-dcg` in 0 of 1 cases, and clearly cheaper in 1. "
+        "In 0 we cannot tell."
+    )
+    verdicts = pd.DataFrame({"section": ["5", "5", "ours"], "claim": list("ABC")})
+    text = findings.claims_finding(verdicts.assign(verdict=["holds", "fails", "fails"]))
+    assert text.startswith("The verdicts on 2 tests") and text.endswith("here:\n\n- B")
+
+
+def test_each_variant_runs_other_shifts():
+    seen = []
+
+    def run(instances, policies, service=None):
+        seen.append((instances, service))
+        return with_costs({policy: [1] * len(instances) for policy in policies}, instances)
+
+    table = robustness.across_variants(run, preset("quick"), ["a", "b"], 2)
+    assert len(table) == len(seen) == 9 and all(seen.count(each) == 1 for each in seen)
+    table = robustness.across_variants(run, preset("quick", max_wait=600), ["a", "b"], 2)
+    assert "uncertain service" not in set(table["variant"])
+    robustness.across_fleets(run, preset("quick"), ["a", "b"], None, fleets=[2], speeds=[0.4])
+    shift = next(iter(seen[-1][0].values()))
+    assert (len(seen[-1][0]), len(shift.technicians), shift.coverage_radius) == (4, 10, 15)

@@ -9,9 +9,9 @@ from ttp.study.runner import Study
 from ttp.study.statistics import Interval, slope
 
 NODES_PER_STEP = 10  # slopes are given for so many more nodes
-# (policy, baseline): the two causes of DCG's gain, and the three gaps whose trends §5.4.3 reads.
+# (policy, baseline): DCG's gain over both simple rules, and the three gaps that §5.4.3 reads.
 _PAIRS = (
-    ("insertion", "ttp-greedy"),
+    ("ttp-dcg", "ttp-greedy"),
     ("ttp-dcg", "insertion"),
     ("scttp-dcg", "ttp-greedy"),
     ("scttp-dcg", "ttp-dcg"),

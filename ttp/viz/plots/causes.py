@@ -62,7 +62,8 @@ def cause_ladder(table: pd.DataFrame, shifts: int, *, label: Wording = ENGLISH) 
     figures = []
     for row, step in enumerate(table.to_dict("records")):
         cause = case_name(step["cause"], label=label)
-        names.append(plain(f"{cause.capitalize()}\n{step['policy']}"))
+        aside = label(" (a detour)", " (un desvío)") if step["detour"] else ""
+        names.append(plain(f"{cause.capitalize()}\n{step['policy']}{aside}"))
         if not row:
             figures.append(label("Step [95% interval]", "Paso [intervalo del 95%]"))
             ax.plot(0, row, "o", color=policy_colour(step["policy"]))
@@ -83,7 +84,8 @@ def cause_ladder(table: pd.DataFrame, shifts: int, *, label: Wording = ENGLISH) 
     beside.spines["right"].set_visible(False)
     ax.set_xlabel(label("Cost against ttp-greedy (%)", "Costo frente a ttp-greedy (%)"))
     title = label(
-        "What each ability saves, over {} shifts", "Lo que ahorra cada paso, en {} turnos"
+        "From greedy to hindsight, on {} shifts",
+        "Del greedy a la información perfecta, en {} turnos",
     )
     ax.set_title(title.format(shifts))
     return figure
