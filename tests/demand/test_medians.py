@@ -1,4 +1,6 @@
+import io
 import os
+import re
 from itertools import combinations
 
 import numpy as np
@@ -8,6 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from tests.support import outside
 from ttp import InputError, p_median
+from ttp.problem import progress
 
 SLOW = pytest.mark.skipif(not os.environ.get("TTP_SLOW"), reason="200 points; set TTP_SLOW=1")
 
@@ -82,3 +85,14 @@ def test_bad_input_is_named(distance, k, message):
 def test_bad_weights_are_named(weights):
     with pytest.raises(InputError, match=r"^weights"):
         p_median(np.ones((2, 2)), 1, weights=weights)
+
+
+def test_a_watcher_sees_the_total_in_their_own_unit(monkeypatch):
+    screen = io.StringIO()
+    monkeypatch.setattr(progress, "_screen", lambda: screen)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "SECONDS_PER_REDRAW", 0)
+    result = p_median(np.random.default_rng(0).random((25, 25)), 4)
+    shown = [float(total) for total in re.findall(r"best ([\d.]+)", screen.getvalue())]
+    assert "p-median" in screen.getvalue()
+    assert min(shown) == pytest.approx(result.objective, rel=0.2)

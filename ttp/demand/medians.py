@@ -1,14 +1,18 @@
 """The p-median problem, solved to proven optimality with the model (3.1)-(3.4)."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
+from tqdm import tqdm
 
 from ttp.models.clustering import clustering_model
 from ttp.models.highs import solve_model
 from ttp.problem.errors import InputError
+from ttp.problem.progress import progress
 
 MOST_POINTS = 400
 _LARGEST = 1e100  # of a distance or a weight, so that no product or sum overflows
@@ -45,10 +49,11 @@ def p_median(distance: ArrayLike, k: int, *, weights: ArrayLike | None = None) -
     if counts.shape != (n,):
         raise InputError(f"weights: should be a list of {n} numbers, got the shape {counts.shape}")
 
-    return _solve(counts[:, None] * matrix, int(k))
+    with progress(description="p-median", bar_format="{desc} [{elapsed}]{postfix}") as bar:
+        return _solve(counts[:, None] * matrix, int(k), bar)
 
 
-def _solve(cost: np.ndarray, k: int) -> Medians:
+def _solve(cost: np.ndarray, k: int, bar: tqdm) -> Medians:
     """The best k columns of ``cost``, whatever its unit.
 
     HiGHS's tolerances are absolute, so the costs are scaled by a total that is known to be
@@ -59,12 +64,21 @@ def _solve(cost: np.ndarray, k: int) -> Medians:
         reachable = total or float(cost[cost > 0].min(initial=1))
         capped = np.minimum(cost, 2 * reachable)  # no optimum uses a pair that costs more
         model = clustering_model(capped / reachable * _SCALED_TOTAL, k)
-        if not solve_model(model).proven:
+        watch = None if bar.disable else partial(_show, bar, reachable / _SCALED_TOTAL)
+        if not solve_model(model, watch=watch).proven:
             raise RuntimeError("HiGHS stopped before it had proved the p-median optimal")
         centres = [j for j in model.POINTS if model.is_centre[j].value > 0.5]
         total = float(cost[:, centres].min(axis=1).sum())
         if total == 0 or total > reachable / _TOO_COARSE:
             return Medians(centres, total)
+
+
+def _show(bar: tqdm, unit: float, best: float, bound: float) -> None:
+    """Put HiGHS's best total and its bound on the bar, in the caller's own unit."""
+    values = {"best": best, "bound": bound}
+    known = [f"{name} {unit * value:.6g}" for name, value in values.items() if math.isfinite(value)]
+    bar.set_postfix_str(", ".join(known), refresh=False)
+    bar.update(0)
 
 
 def _amounts(name: str, values: ArrayLike) -> np.ndarray:
