@@ -6,6 +6,8 @@ import pytest
 from tests.support import ROOT
 from ttp import InputError
 from ttp.demand.assumptions import Assumptions, preset
+from ttp.demand.shifts import instances
+from ttp.notebook import Notebook
 
 
 def test_presets():
@@ -55,3 +57,39 @@ def test_an_unknown_preset_is_refused():
 def test_every_assumption_is_documented():
     page = (ROOT / "docs" / "assumptions.md").read_text(encoding="utf-8")
     assert [name for name in Assumptions.model_fields if f"`{name}`" not in page] == []
+
+
+CHANGED = {
+    "seed": 1,
+    "daily_spread": 0,
+    "afternoon_shares": (1, 0, 0, 0, 0),
+    "march_share": 0.8,
+    "promised_hours": (1, 2, 3),
+    "promised_shares": (1, 0, 0),
+    "first_day": "2002-10-01",
+    "days": 2,
+    "static_limit": 1,
+    "dynamic_limit": 1,
+    "fleet": 3,
+    "fleet_factor": 2,
+    "shift_length": 300,
+    "max_wait": 300,
+    "travel_scale": 1,
+    "travel_floor": 9,
+    "idle_points": 9,
+    "idle_method": "random",
+    "recency_floor": 1,
+    "coverage_radius": 30,
+    "alpha": 0.9,
+    "phi": 1,
+    "beta": 0,
+}
+
+
+@pytest.mark.parametrize("name", Assumptions.model_fields)
+def test_every_assumption_is_a_parameter_that_reaches_the_shifts(name):
+    given = {"preset": "quick", "days": 1, "idle_method": "kmeans"}
+    if name == "recency_floor":  # ζ tells zones apart only while the history is short
+        given |= {"idle_method": "recency", "first_day": "2002-05-02"}
+    usual = instances(Notebook(given).assumed)
+    assert instances(Notebook(given | {name: CHANGED[name]}).assumed) != usual
