@@ -1,7 +1,7 @@
 """Figure 3.1, redrawn from the account in §3.1: the thesis's own image is lost."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,40 +10,74 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from ttp.viz.look import INK, new_figure
 from ttp.viz.wording import ENGLISH, Wording
 
-# The centre, width and colour of the columns of inputs, processes and outputs.
-_COLUMNS = ((1.25, 2.2, "#fdebc8"), (4.5, 3.1, "#cfe4f3"), (7.65, 2.0, "#cdeee3"))
-_HEIGHT, _PITCH = 0.72, 1.12
+
+class _Column(NamedTuple):
+    centre: float
+    width: float
+    colour: str
+
+    @property
+    def left(self) -> float:
+        return self.centre - self.width / 2
+
+    @property
+    def right(self) -> float:
+        return self.centre + self.width / 2
+
+
+_INPUTS = _Column(centre=1.25, width=2.2, colour="#fdebc8")
+_PROCESSES = _Column(centre=4.5, width=3.1, colour="#cfe4f3")
+_OUTPUTS = _Column(centre=7.65, width=2.0, colour="#cdeee3")
+_COLUMNS = (_INPUTS, _PROCESSES, _OUTPUTS)
+_HEIGHT = 0.72  # of a box
+_PITCH = 1.12  # from one row to the next
+_IN_OPERATION = 2  # the row to which each new call leads back
 
 
 def algorithm_diagram(*, label: Wording = ENGLISH) -> Figure:
     """The proposed algorithm: each process, what it takes and what it gives."""
+    steps = _steps(label)
+    last = (len(steps) - 1) * _PITCH
     figure, ax = new_figure(size=(8.6, 6))
-    ax.set(xlim=(0, 9.35), ylim=(4 * _PITCH + 0.5, -0.85))
+    ax.set(xlim=(0, 9.35), ylim=(last + 0.5, -0.85))
     ax.set_axis_off()
     headings = label("Inputs|Processes|Outputs", "Entradas|Procesos|Salidas").split("|")
-    for (x, _, _), heading in zip(_COLUMNS, headings, strict=True):
-        ax.text(x, -0.6, heading, ha="center", weight="bold")
-    steps = _steps(label)
+    for column, heading in zip(_COLUMNS, headings, strict=True):
+        ax.text(column.centre, -0.6, heading, ha="center", weight="bold")
     for row, texts in enumerate(steps):
-        y = row * _PITCH
-        boxes = [(*column, text) for column, text in zip(_COLUMNS, texts, strict=True) if text]
-        for x, width, colour, text in boxes:
-            corner = (x - width / 2, y - _HEIGHT / 2)
-            shape = "round,pad=0,rounding_size=0.08"
-            ax.add_patch(FancyBboxPatch(corner, width, _HEIGHT, shape, fc=colour, ec=INK, lw=0.8))
-            ax.text(x, y, text, ha="center", va="center", size=9, linespacing=1.35)
-        for left, right in pairwise(boxes):
-            _arrow(ax, (left[0] + left[1] / 2, y), (right[0] - right[1] / 2, y))
-    (process, _, _), (result, width, _) = _COLUMNS[1:]
-    for row in range(len(steps) - 1):  # each output feeds the next process
-        below, between = row * _PITCH + _HEIGHT / 2, (row + 0.43) * _PITCH
-        above = (row + 1) * _PITCH - _HEIGHT / 2
-        _arrow(ax, (result, below), (result, between), (process, between), (process, above))
-    edge, last, again = result + width / 2, 4 * _PITCH, 2 * _PITCH
+        _row(ax, row * _PITCH, texts)
+    for row in range(len(steps) - 1):
+        _feed_next(ax, row * _PITCH)
+
+    again = _IN_OPERATION * _PITCH
+    edge = _OUTPUTS.right
     _arrow(ax, (edge, last), (edge + 0.3, last), (edge + 0.3, again), (edge, again))
     repeat = label("Repeat at each new call", "Repetir con cada llamado")
-    ax.text(edge + 0.45, 3 * _PITCH, repeat, rotation=270, ha="center", va="center", size=9)
+    ax.text(edge + 0.45, (last + again) / 2, repeat, rotation=270, ha="center", va="center", size=9)
     return figure
+
+
+def _row(ax: Axes, y: float, texts: tuple[str, str, str]) -> None:
+    """A box for each text that is not empty, with arrows from left to right."""
+    boxes = {column: text for column, text in zip(_COLUMNS, texts, strict=True) if text}
+    for column, text in boxes.items():
+        corner = (column.left, y - _HEIGHT / 2)
+        shape = "round,pad=0,rounding_size=0.08"
+        box = FancyBboxPatch(corner, column.width, _HEIGHT, shape, fc=column.colour, ec=INK, lw=0.8)
+        ax.add_patch(box)
+        ax.text(column.centre, y, text, ha="center", va="center", size=9, linespacing=1.35)
+    for before, after in pairwise(boxes):
+        _arrow(ax, (before.right, y), (after.left, y))
+
+
+def _feed_next(ax: Axes, y: float) -> None:
+    """An arrow from the output of the row at ``y`` to the process of the next row."""
+    below = y + _HEIGHT / 2
+    between = y + 0.43 * _PITCH
+    above = y + _PITCH - _HEIGHT / 2
+    output = _OUTPUTS.centre
+    process = _PROCESSES.centre
+    _arrow(ax, (output, below), (output, between), (process, between), (process, above))
 
 
 def _steps(label: Wording) -> list[tuple[str, str, str]]:
