@@ -156,3 +156,10 @@ def test_another_process_builds_the_same_shift():
 def test_bad_input_is_named(ask, message):
     with pytest.raises(InputError, match=message):
         ask()
+
+
+def test_the_sizes_count_what_the_limits_leave_out():
+    sizes = shifts.shift_sizes(preset("quick")).iloc[0]
+    whole = shifts.instance(preset("full"), 0, "am")
+    later = sum(call.time > whole.start for call in whole.calls)
+    assert list(sizes) == [5, 12, 8, 4, len(whole.calls) - later - 8, later - 4]

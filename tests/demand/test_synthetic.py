@@ -10,6 +10,7 @@ from ttp.demand.synthetic import (
     actual_minutes,
     against_tables,
     expected_calls,
+    largest_misses,
     synthetic_year,
 )
 from ttp.demand.tables import by_zone, table
@@ -124,3 +125,4 @@ def test_the_comparison_notices_missing_calls():
     assert list(counts["zone"].loc["La Pintana"]) == [157, 0]
     assert counts["month"].sum().to_dict() == {"thesis": 33_359, "synthetic": 33_359 - 157}
     assert counts["hour"]["thesis"].isna().sum() == 5
+    assert largest_misses(counts)["zone"] == 1

@@ -1,5 +1,6 @@
 """A year of made-up calls with the totals of the thesis's tables, whose log is unpublished."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -75,6 +76,12 @@ def against_tables(calls: pd.DataFrame) -> dict[str, pd.DataFrame]:
         ours = synthetic[name].reindex(theirs.index).fillna(0)
         counts[name] = pd.DataFrame({"thesis": theirs, "synthetic": ours})
     return counts
+
+
+def largest_misses(counts: Mapping[str, pd.DataFrame]) -> pd.Series:
+    """For each table of ``against_tables``, the largest |synthetic / thesis − 1|."""
+    ratios = {name: both["synthetic"] / both["thesis"] for name, both in counts.items()}
+    return pd.Series({name: (ratio - 1).abs().max() for name, ratio in ratios.items()})
 
 
 @lru_cache(maxsize=8)

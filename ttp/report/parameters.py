@@ -32,7 +32,7 @@ _Positive = Annotated[float, Field(strict=True, gt=0, le=1e6)]
 _KINDS: dict[str, Any] = {
     "out": str | os.PathLike,
     "scheduler": str | None,
-    "k_small": Annotated[_Count, Field(le=12)],
+    "k_small": Annotated[_Count, Field(le=49)],
     "recent_calls": Annotated[_Count, Field(ge=12, le=400)],
     "race_seconds": _Positive,
     "example_beta": Annotated[float, Field(strict=True, ge=0, le=1e6)],
