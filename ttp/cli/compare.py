@@ -47,11 +47,13 @@ def _run(args: Namespace) -> None:
     from ttp.logs.shifts import build_shifts
     from ttp.report import own_data as compare
 
-    setup, policies = given(Setup, args), compare.checked(args.policy)
+    setup = given(Setup, args)
+    policies = compare.checked(args.policy)
     shifts = build_shifts(read(args.calls, args), setup)
     warn(shifts.warnings)
     report = compare.Report(shifts, args.out, args.labels)
     show(shifts.log.described() | shifts.assumptions)
     study = report.write_all(policies, jobs=args.jobs, scheduler=args.scheduler)
     print(f"\n{compare.summary(study).to_string(index=False, float_format='%.1f', na_rep='')}\n")
-    print(f"{compare.verdict(study)}\n{report.output.note}\nThe results are in {args.out}")
+    print(compare.verdict(study), compare.zone_verdict(study), report.output.note, sep="\n")
+    print(f"The results are in {args.out}")

@@ -102,6 +102,9 @@ class CallLog:
             reasons.append("a larger --radius keeps far rows")
         return lines | {"set aside": "; ".join(reasons) or "none"}
 
+    def _repr_html_(self) -> str:
+        return pd.Series(self.described(), name="as understood").to_frame().to_html(border=0)
+
 
 def read_log(path: str | os.PathLike[str], reading: Reading | None = None) -> CallLog:
     """Read a table of calls. docs/own-data.md lists the forms that it may take."""

@@ -1,5 +1,10 @@
 """A made-up call log, saved as a Spanish-language spreadsheet would save it."""
 
+import atexit
+import shutil
+import tempfile
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -36,3 +41,12 @@ def sample_log(days: int = 20, calls_a_day: float = 25, seed: int = 0) -> bytes:
     log.loc[n // 2, "Fecha"] = "31/02/2024"
     table = log.to_csv(sep=";", decimal=",", index=False, lineterminator="\r\n")
     return f"Llamados al servicio técnico (datos sintéticos)\r\n\r\n{table}".encode("cp1252")
+
+
+def sample_file(days: int = 20, calls_a_day: float = 25, seed: int = 0) -> Path:
+    """``sample_log`` as a file, which lasts as long as the process."""
+    folder = tempfile.mkdtemp(prefix="ttp-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    path = Path(folder) / "sample.csv"
+    path.write_bytes(sample_log(days, calls_a_day, seed))
+    return path

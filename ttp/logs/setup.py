@@ -1,8 +1,9 @@
 """What a log does not say about the operation, and the user may."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from typing import Any
 
 from ttp.demand.medians import MOST_POINTS
 from ttp.logs.hours import working_hours
@@ -51,6 +52,10 @@ class Setup:
         if self.travel_unit and self.travel is None:
             raise InputError("--travel-unit: is the unit of a matrix; add --travel FILE")
         working_hours(USUAL_HOURS if self.hours is None else self.hours, self.weekdays or "mon")
+
+    def replace(self, **changes: Any) -> "Setup":
+        """A checked copy with some fields changed."""
+        return replace(self, **changes)
 
     def _check(self, name: str, kind: type, least: float, most: float) -> None:
         value = getattr(self, name)

@@ -1,5 +1,6 @@
 """The policy comparison on a user's own log: the run, and everything that it writes."""
 
+import glob
 import os
 import tempfile
 from collections.abc import Sequence
@@ -13,8 +14,10 @@ from ttp.dispatch.policies import POLICIES
 from ttp.logs.shifts import Shifts
 from ttp.problem.errors import InputError, unknown
 from ttp.report.gallery import page_name, write_gallery
-from ttp.report.output import Output
+from ttp.report.output import CAPTIONS, Output
 from ttp.report.publish import check_folder, publish
+from ttp.study.by_zone import response_changes, response_levels
+from ttp.study.map_readings import level_reading, reading
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
 from ttp.viz.look import GREY, PALETTE, new_figure
@@ -22,8 +25,8 @@ from ttp.viz.plots import results
 from ttp.viz.wording import Wording
 
 BASELINE = "ttp-greedy"
-USUAL_POLICIES = (BASELINE, "ttp-dcg", "scttp-dcg", "reoptimise")
-_OURS = ("fig_own_*.png", "table_own_*.csv", "map_own_*.html", "map_own_*.png")
+USUAL_POLICIES = (BASELINE, "insertion", "ttp-dcg", "scttp-dcg", "reoptimise")
+_OURS = ("fig_own_*.png", "table_own_*.csv", "map_own_*.html", "map_own_*.png", "map_08_response.*")
 
 
 def checked(policies: Sequence[str] | None) -> list[str]:
@@ -69,6 +72,21 @@ def verdict(study: Study) -> str:
     return "\n".join(sentences)
 
 
+def cheapest(study: Study) -> str:
+    """The policy of least mean cost."""
+    return min(study.policies, key=lambda policy: study.values(policy).mean())
+
+
+def zone_verdict(study: Study) -> str:
+    """What the map of response times shows, for the cheapest policy besides the baseline."""
+    baseline, *others = study.policies
+    if not others:
+        return level_reading(response_levels(study))
+    policy = min(others, key=lambda other: study.values(other).mean())
+    changes = response_changes(study, baseline, [policy])
+    return f"Here is {policy} against {baseline}, zone by zone. {reading(changes)}"
+
+
 class Report:
     """Each method writes its files to ``out``, and returns what a notebook can show."""
 
@@ -80,11 +98,10 @@ class Report:
         *,
         synthetic: bool = False,
     ) -> None:
-        self.shifts, self.output = (
-            shifts,
-            Output(out, labels, _caveat(shifts, synthetic, Wording(labels))),
-        )
+        self.shifts = shifts
+        self.output = Output(out, labels, _caveat(shifts, synthetic, Wording(labels)))
         self.label = self.output.label
+        self._ground = {"outlines": shifts.outlines, "roads": shifts.roads, "label": self.label}
         self._first = next(iter(shifts.instances.values()))
         self._busiest = max(shifts.instances, key=lambda day: len(shifts.instances[day].calls))
         self._check_folder()
@@ -94,7 +111,7 @@ class Report:
         folder = self.output.folder
         check_folder(folder)
         page_name(folder)
-        for ours in (path for pattern in _OURS for path in folder.glob(pattern) if path.exists()):
+        for ours in _named_as_results(folder):
             for given in self.shifts.inputs:
                 if given.exists() and given.samefile(ours):
                     raise InputError(
@@ -117,21 +134,30 @@ class Report:
                 self._write_each(study)
             finally:
                 self.output.folder = out
-            write_gallery(draft, out)
-            publish(draft, out)
+            stale = _earlier_results(out)
+            write_gallery(draft, out, stale)
+            publish(draft, out, stale)
         return study
 
     def _write_each(self, study: Study) -> None:
         for write in (self.assumptions, self.set_aside, self.calls_by_day, self.zones):
             write()
-        for draw in (self.costs, self.breakdown, self.changes, self.gantt, self.shift_map):
+        for draw in (
+            self.costs,
+            self.breakdown,
+            self.changes,
+            self.response_map,
+            self.gantt,
+            self.shift_map,
+        ):
             draw(study)
 
     def run(
         self, policies: Sequence[str] | None, *, jobs: int = -1, scheduler: str | None = None
     ) -> Study:
         """Every policy on every evaluated day."""
-        instances, seed = self.shifts.instances, self.shifts.setup.seed
+        instances = self.shifts.instances
+        seed = self.shifts.setup.seed
         return run_study(instances, checked(policies), seed=seed, jobs=jobs, scheduler=scheduler)
 
     def assumptions(self) -> pd.DataFrame:
@@ -151,7 +177,8 @@ class Report:
         """The history and the evaluated days, and where each evaluated call went."""
         self._table(self.shifts.calls, "calls", "The day and the zone of each evaluated call.")
         figure, ax = new_figure(size=(7.5, 3))
-        days, first = self.shifts.days, min(self.shifts.instances)
+        days = self.shifts.days
+        first = days["day"][days["evaluated"]].min()
         span = pd.Timestamp(days["day"].iloc[-1]) - pd.Timestamp(days["day"].iloc[0])
         width = np.clip(300 / (span.days + 1), 1, 12)
         for rows, colour, name in (
@@ -169,17 +196,17 @@ class Report:
 
     def zones(self) -> Any:
         """The zones, their travel times, and the idle points over past demand."""
-        first, outlines = self._first, self.shifts.outlines
+        first = self._first
         zones = pd.DataFrame([dict(zone) for zone in first.zones])
         zones["idle_points"] = zones["name"].map(first.idle_points.count)
         self._table(zones, "zones", "Each zone's centre, percent of past calls and idle points.")
         names = pd.Index(zones["name"], name="origin")
         travel = pd.DataFrame(first.minutes, index=names, columns=list(names))
         self._table(travel, "travel", "Minutes from each row's zone to each column's.")
-        demand = maps.demand_map(first.zones, outlines, label=self.label)
+        demand = maps.demand_map(first.zones, **self._ground)
         self.output.map(demand, "map_own_demand", "Each zone's share of past calls.")
         layers = {self.label("Idle points", "Puntos de espera"): first.idle_points}
-        points = maps.idle_points_map(first.zones, layers, outlines, label=self.label)
+        points = maps.idle_points_map(first.zones, layers, **self._ground)
         return self.output.map(points, "map_own_idle_points", "Idle points over past demand.")
 
     def costs(self, study: Study) -> pd.DataFrame:
@@ -207,10 +234,24 @@ class Report:
         figure = results.interval_plot(table, "policy", xlabel)
         return self.output.figure(figure, "fig_own_changes", f"Each policy against {baseline}.")
 
+    def response_map(self, study: Study) -> Any:
+        """Each zone's change in response time against the baseline, or its level if alone."""
+        baseline, *others = study.policies
+        if others:
+            table = response_changes(study, baseline)
+            drawn = maps.comparison_map(self._first.zones, table, **self._ground)
+            caption = f"Each zone's change in mean response time against {baseline}."
+        else:
+            table = response_levels(study)
+            drawn = maps.level_map(self._first.zones, table, **self._ground)
+            caption = f"Each zone's mean response time under {baseline}."
+        self._table(table, "response", caption)
+        return self.output.map(drawn, "map_08_response", caption)
+
     def gantt(self, study: Study) -> Any:
         """The busiest day, under the policy of least mean cost."""
-        means, day = study.means(), self._busiest
-        best = means["policy"].iloc[means["cost"].argmin()]
+        day = self._busiest
+        best = cheapest(study)
         figure = results.gantt(self.shifts.instances[day], study.plans[day, best], label=self.label)
         figure.axes[0].set_title(f"{day}, {best}")
         return self.output.figure(figure, "fig_own_gantt", f"The busiest day under {best}.")
@@ -219,17 +260,30 @@ class Report:
         """The busiest day on a time slider, under each policy."""
         day = self._busiest
         plans = {policy: study.plans[day, policy] for policy in study.policies}
-        shift = maps.shift_map(
-            self.shifts.instances[day], plans, self.shifts.outlines, label=self.label
-        )
+        shift = maps.shift_map(self.shifts.instances[day], plans, **self._ground)
         return self.output.map(shift, "map_own_shift", f"The busiest day, {day}, as dispatched.")
 
     def _table(self, frame: pd.DataFrame, name: str, caption: str) -> pd.DataFrame:
         return self.output.table(frame, f"table_own_{name}", caption)
 
 
+def _named_as_results(folder: Path) -> list[Path]:
+    return [path for pattern in _OURS for path in folder.glob(pattern) if path.is_file()]
+
+
+def _earlier_results(folder: Path) -> list[str]:
+    """The files of an earlier run, with their captions. One with no caption is the user's."""
+    found = []
+    for path in _named_as_results(folder):
+        captions = sorted((folder / CAPTIONS).glob(f"{glob.escape(path.stem)}.*.json"))
+        if captions:
+            found += [path.name, *(f"{CAPTIONS}/{caption.name}" for caption in captions)]
+    return found
+
+
 def _caveat(shifts: Shifts, synthetic: bool, label: Wording) -> str:
-    log, matrix = shifts.log.path.name, shifts.setup.travel
+    log = shifts.log.path.name
+    matrix = shifts.setup.travel
     calls = label(f"The calls are from {log}", f"Los llamados son de {log}")
     if synthetic:
         calls = label("The calls are synthetic", "Los llamados son sintéticos")
