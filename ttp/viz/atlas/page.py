@@ -57,7 +57,7 @@ class _Drawing(folium.MacroElement):
         data = json.dumps(_data(scene), ensure_ascii=False, separators=(",", ":"))
         self.data = data.replace("<", r"\u003c")  # "<" could end the script
 
-    def render(self, **_: Any) -> None:
+    def render(self, **_: Any) -> str:
         page: Any = self.get_root()
         parent: Any = self._parent
         css = _read("leaflet/leaflet.css", "scene.css")
@@ -67,6 +67,7 @@ class _Drawing(folium.MacroElement):
         page.header.add_child(_Verbatim(head), name="libraries", index=1)
         call = f"drawScene({parent.get_name()}, {self.data});"
         page.script.add_child(_Verbatim(call), name="scene")
+        return ""
 
 
 def _read(*names: str) -> str:

@@ -137,7 +137,8 @@ class _Places:
         self._taken: Counter[str] = Counter()
         self._lines: dict[tuple[float, ...], int] = {}  # policies make many of the same trips
         # A crowded zone packs its marks closer, so that they stay near it.
-        self._crowd = Counter(thing.zone for thing in (*instance.calls, *instance.technicians))
+        self._crowd = Counter(call.zone for call in instance.calls)
+        self._crowd.update(person.zone for person in instance.technicians)
         self.calls = {call.id: self._next(call.zone) for call in instance.calls}
         self.homes = {person.id: self._next(person.zone) for person in instance.technicians}
         self._home_zones = {person.id: person.zone for person in instance.technicians}

@@ -103,9 +103,9 @@ def backdrop(ax: Axes, city: City, corners: np.ndarray, inches: float) -> None:
         dashes = (0, (4, 2)) if kind == "border" else "-"
         look: Any = {"edgecolor": to_rgba(colour, opacity), "lw": pixels * thinner, "ls": dashes}
         ax.add_artist(PathPatch(_path(shape), fill=False, zorder=_LINES_AT, **look))
-    for name, at in city.waters.items() if inches > 5 else ():
+    for name, (lon, lat) in city.waters.items() if inches > 5 else ():
         size = min(7, 0.9 * inches)
-        ax.text(*at, name, size=size, c="#1c6ea8", style="italic", ha="center", clip_on=True)
+        ax.text(lon, lat, name, size=size, c="#1c6ea8", style="italic", ha="center", clip_on=True)
     km_across = np.ptp(corners[:, 0]) * scale[0]
     km = max(
         k * 10.0**power
@@ -158,7 +158,8 @@ def write_names(
         if free:
             best = min(free, key=lambda box: shapely.intersects(box, marks).sum())
             taken.append(best)
-            ax.text(*places[boxes.index(best)], plain("\n".join(lines)), **look)
+            lon, lat = places[boxes.index(best)]
+            ax.text(lon, lat, plain("\n".join(lines)), **look)
 
 
 def _path(shape: shapely.Geometry) -> Path:
@@ -196,7 +197,8 @@ def _draw_marks(ax: Axes, scene: Scene, view: int, scale: float) -> list[np.ndar
                 "square": {"facecolors": colours, "edgecolors": INK, "marker": "s", "lw": 0.7},
             }[shape]
             places = [_position(scene, mark, now) for mark in marks]
-            ax.scatter(*np.transpose(places), sizes**2, **look)
+            lons, lats = np.transpose(places)
+            ax.scatter(lons, lats, sizes**2, **look)
             spots += places
     return spots
 

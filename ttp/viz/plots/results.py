@@ -50,10 +50,10 @@ def gantt(
         if piece.call and piece.kind in ("service", "lateness"):
             room = (piece.until - piece.since) / span * inches
             if room > 0.06 * len(piece.call.id):
-                middle = np.mean(_bar(row, piece), axis=0)
+                x, y = np.mean(_bar(row, piece), axis=0)
                 ink = "white" if piece.kind == "lateness" else "black"
                 place: Any = {"ha": "center", "va": "center_baseline", "in_layout": False}
-                ax.text(*middle, plain(piece.call.id), size=7, c=ink, **place)
+                ax.text(x, y, plain(piece.call.id), size=7, c=ink, **place)
     ax.set_xticks(*zip(*schedule.ticks(1.6 * inches, label), strict=True))
     ax.set_xlim(schedule.first, schedule.last + 0.01 * span)
     ax.set_xlabel(label("Time of day (hh:mm)", "Hora (hh:mm)"))
