@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ttp.logs import numbers, times
+from ttp.logs import clocks, numbers, times
 from ttp.logs.tables import Table, words
 from ttp.problem.errors import InputError
 
@@ -96,6 +96,16 @@ class When:
             if _ZONE_NAME.fullmatch("".join(words(title))):
                 return stamps.with_zones(table[column])
         return stamps
+
+    def bare_clocks(self, table: Table) -> list[str]:
+        """How times of day such as 8.3 are read, if there are any."""
+        if self.clock is None:
+            return []
+        form = clocks.bare_form([text.strip() for text in table[self.clock].unique()])
+        if form == clocks.DOUBTFUL:
+            title = table.listed([self.clock])
+            raise InputError(f"{title} holds times of day {form}; write them with a colon")
+        return [form] if form else []
 
 
 def header_score(header: list[str]) -> int:
