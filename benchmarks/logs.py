@@ -2,9 +2,12 @@
 
 Each reader runs in a process of its own, and its time includes its imports. pandas only splits
 the cells and reads numbers: it does not read the dates or check any row.
+
+Three awkward files follow, each beside the library that merely opens it.
 """
 
 import argparse
+import json
 import subprocess
 import sys
 import tempfile
@@ -12,6 +15,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 
 TARGET_SECONDS, TARGET_MB = 15, 2000
@@ -19,6 +23,15 @@ READERS = {
     "ttp": "from ttp.logs.reader import read_log; rows = len(read_log(path).calls)",
     "pandas.read_csv": "import pandas; rows = len(pandas.read_csv(path, **options))",
 }
+_OPEN_WORKBOOK = (
+    "from python_calamine import CalamineWorkbook; book = CalamineWorkbook.from_path(path)\n"
+    "rows = sum(book.get_sheet_by_name(name).height for name in book.sheet_names)"
+)
+_REFUSE_INSTANCE = (
+    "import ttp\ntry: rows = len(ttp.Instance.load(path).calls)\nexcept ttp.InputError: rows = 0"
+)
+_OPEN_JSON = "import json; rows = len(json.load(open(path))['travel'])"
+_MOST_ZONES = 1500
 # Linux carries a parent's ru_maxrss over to its child, so there the peak is read from /proc.
 _PEAK_MB = """
 import os, re, resource
@@ -75,6 +88,33 @@ def measure(code: str, path: Path, options: dict[str, str]) -> dict[str, float]:
     return {"rows": int(rows), "seconds": round(seconds, 1), "peak MB": round(float(peak))}
 
 
+def awkward(folder: Path) -> pd.DataFrame:
+    """A stray cell far down a workbook, and an instance whose minutes are all quoted."""
+    cases = {}
+    for place, sheet in (("another sheet", 1), ("the log's sheet", 0)):
+        book = openpyxl.Workbook()
+        book.worksheets[0].append(["time", "lat", "lon"])
+        book.worksheets[0].append(["2024-03-13 10:00", -33.45, -70.66])
+        book.create_sheet()["A1"] = "Notes"
+        book.worksheets[sheet]["Z1048576"] = "x"
+        book.save(path := folder / f"stray-{sheet}.xlsx")
+        cases[f"Z1048576 on {place}"] = path, {"ttp": READERS["ttp"], "calamine": _OPEN_WORKBOOK}
+    instance = {
+        "start": 0,
+        "zones": [{"name": f"Z{zone}"} for zone in range(_MOST_ZONES)],
+        "travel": [["12.5"] * _MOST_ZONES] * _MOST_ZONES,
+        "technicians": [{"id": "T1", "zone": "Z0"}],
+        "calls": [],
+    }
+    (path := folder / "quoted.json").write_text(json.dumps(instance))
+    cases["a quoted matrix"] = path, {"ttp": _REFUSE_INSTANCE, "json": _OPEN_JSON}
+    return pd.DataFrame(
+        {"file": name, "reader": reader} | measure(code, path, {})
+        for name, (path, readers) in cases.items()
+        for reader, code in readers.items()
+    )
+
+
 def main(rows: int = 1_000_000) -> pd.DataFrame:
     """Print a row for each file and reader, and whether ours meets the target."""
     results = []
@@ -85,11 +125,13 @@ def main(rows: int = 1_000_000) -> pd.DataFrame:
             file = {"file": form, "MB": round(path.stat().st_size / 1e6)}
             for reader, code in READERS.items():
                 results.append(file | {"reader": reader} | measure(code, path, options))
+        odd = awkward(Path(folder))
     table = pd.DataFrame(results)
     ours = table[table["reader"] == "ttp"]
     met = ours["seconds"].max() <= TARGET_SECONDS and ours["peak MB"].max() <= TARGET_MB
     print(table.to_string(index=False))
     print(f"Target of {TARGET_SECONDS} s and {TARGET_MB:,} MB: {'met' if met else 'MISSED'}")
+    print(odd.to_string(index=False))
     return table
 
 
