@@ -1,6 +1,7 @@
 import io
 import os
 import re
+import threading
 from itertools import combinations
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from tests.support import outside
 from ttp import InputError, p_median
+from ttp.demand import medians
 from ttp.problem import progress
 
 SLOW = pytest.mark.skipif(not os.environ.get("TTP_SLOW"), reason="200 points; set TTP_SLOW=1")
@@ -94,5 +96,18 @@ def test_a_watcher_sees_the_total_in_their_own_unit(monkeypatch):
     monkeypatch.setattr(progress, "SECONDS_PER_REDRAW", 0)
     result = p_median(np.random.default_rng(0).random((25, 25)), 4)
     shown = [float(total) for total in re.findall(r"best ([\d.]+)", screen.getvalue())]
-    assert "p-median" in screen.getvalue()
     assert min(shown) == pytest.approx(result.objective, rel=0.2)
+
+
+def test_the_clock_runs_while_highs_says_nothing(monkeypatch):
+    drawn = threading.Event()
+
+    class Screen(io.StringIO):
+        def write(self, text):
+            if "p-median" in text:
+                drawn.set()
+
+    monkeypatch.setattr(progress, "_screen", Screen)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.1)
+    monkeypatch.setattr(medians, "_solve", lambda *_: drawn.wait(30))
+    assert p_median([[0]], 1) is True

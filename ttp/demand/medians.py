@@ -12,7 +12,7 @@ from tqdm import tqdm
 from ttp.models.clustering import clustering_model
 from ttp.models.highs import solve_model
 from ttp.problem.errors import InputError
-from ttp.problem.progress import progress
+from ttp.problem.progress import progress, ticking
 
 MOST_POINTS = 400
 _LARGEST = 1e100  # of a distance or a weight, so that no product or sum overflows
@@ -49,7 +49,7 @@ def p_median(distance: ArrayLike, k: int, *, weights: ArrayLike | None = None) -
     if counts.shape != (n,):
         raise InputError(f"weights: should be a list of {n} numbers, got the shape {counts.shape}")
 
-    with progress(description="p-median", bar_format="{desc} [{elapsed}]{postfix}") as bar:
+    with progress(bar_format="p-median [{elapsed}]{postfix}") as bar, ticking(bar):
         return _solve(counts[:, None] * matrix, int(k), bar)
 
 

@@ -3,6 +3,9 @@
 import multiprocessing
 import os
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from tqdm import tqdm
@@ -29,6 +32,24 @@ def progress(
         leave=False,
         **settings | options,
     )
+
+
+@contextmanager
+def ticking(bar: tqdm) -> Iterator[None]:
+    """Keep a bar's clock running through work that reports nothing, such as one long LP."""
+    done = threading.Event()
+
+    def tick() -> None:
+        while not bar.disable and not done.wait(SECONDS_PER_REDRAW):
+            bar.update(0)
+
+    clock = threading.Thread(target=tick, daemon=True)
+    clock.start()
+    try:
+        yield
+    finally:
+        done.set()
+        clock.join()
 
 
 def _screen() -> Any:
