@@ -72,14 +72,15 @@ def rounds_to_converge(instance: Instance) -> tuple[int, int]:
     """Rounds of the fast engine on 10 calls: from one plan, and with the short routes too."""
     from ttp.routing.pyomo_engine import short_routes  # it imports Pyomo, which is slow
 
-    problem = PackedInstance(cut_down(at_start(instance), 10, 4))
-    plan, rows = local_search(problem, 0, np.random.default_rng(0))[0], Rows(problem)
-    short = problem.columns(short_routes(problem.instance))
-    plain, seeded = (
-        len(generate(Master(rows, pool), Pricer(rows, np.inf), Budget()).history)
-        for pool in (plan, stack(plan, short))
-    )
-    return plain, seeded
+    packed = PackedInstance(cut_down(at_start(instance), calls=10, technicians=4))
+    rows = Rows(packed)
+    plan, _ = local_search(packed, 0, np.random.default_rng(0))
+    short = packed.columns(short_routes(packed.instance))
+
+    def rounds(columns: np.ndarray) -> int:
+        return len(generate(Master(rows, columns), Pricer(rows, np.inf), Budget()).history)
+
+    return rounds(plan), rounds(stack(plan, short))
 
 
 def race(instance: Instance, sizes: Sequence[int], seconds: float) -> pd.DataFrame:
