@@ -38,6 +38,8 @@ class Interval(NamedTuple):
     @property
     def effect(self) -> str:
         """The verb that the interval supports."""
+        if self.low == self.high == 0:
+            return "makes no difference to"
         return self.words("lowers", "does not clearly change", "raises")
 
 
