@@ -1,11 +1,14 @@
 """The same results with another number of workers, and with code compiled for another CPU."""
 
 import os
+import re
 import subprocess
 import sys
 
 import pandas as pd
 
+from tests.support import ROOT
+from ttp.report.chain import notebooks
 from ttp.report.publish import files_in
 from ttp.report.verify import compare
 
@@ -30,3 +33,14 @@ def test_a_second_chain_gives_the_same_files(tmp_path, request):
     assert not any("seconds" in pd.read_csv(out / name).columns for name in tables)
     one, two = published(first), published(out)
     assert [name for name in sorted(one | two) if one.get(name) != two.get(name)] == []
+
+
+def test_every_notebook_is_a_chapter_whose_links_lead_somewhere(quick_chain):
+    gallery = (quick_chain.figures / "README.md").read_text("utf-8")
+    for notebook in notebooks():
+        page = quick_chain.figures / "chapters" / f"{notebook.stem}.md"
+        links = re.findall(r"\]\(\.\./([^)#]+)", page.read_text("utf-8"))
+        # From figures/chapters, one step up is the figures and two are the repository.
+        targets = [ROOT / to[3:] if to[:3] == "../" else quick_chain.figures / to for to in links]
+        assert [target for target in targets if not target.exists()] == []
+        assert f"(chapters/{page.name})" in gallery

@@ -22,7 +22,9 @@ def test_its_notebooks_run_and_give_todays_costs(quick_chain, tmp_path):
         cells += map(nb.new_code_cell, ["%reset -f", declared, injected, *rest])
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook = nb.new_notebook(cells=cells, metadata={"kernelspec": kernel})
-    Kernels({"TTP_CACHE": str(quick_chain.cache)}).execute(notebook, {}, on_cell=lambda: None)
+    Kernels({"TTP_CACHE": str(quick_chain.cache)}).execute(
+        notebook, {}, on_cell=lambda position: None
+    )
 
     old, new = (
         pd.read_csv(folder / "table_5_1_costs.csv").set_index(["source", "policy"])["cost"]

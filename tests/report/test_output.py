@@ -22,7 +22,7 @@ def rows(folder, frame):
 def write_all(folder):
     output, instance = Output(folder), town()
     output.figure(gantt(instance, spread(instance)), "fig_5_2_gantt", "Figure 5.2: A day.")
-    output.figure(new_figure(size=(2, 2))[0], "fig_extra", "More <b>x</b>.")
+    output.figure(new_figure(size=(2, 2))[0], "fig_extra", "More <b>x</b>. By 1.5 km.")
     output.table(spread(instance).to_frame(), "table_a_1_stops", "Stops.")
     output.map(shift_map(instance, {"ttp-dcg": spread(instance)}), "map_shift", "A shift.")
     write_gallery(folder)
@@ -35,10 +35,10 @@ def test_two_runs_write_the_same_bytes_and_a_gallery(tmp_path):
     assert "fig_5_2_gantt.pdf" in files and "fig_extra.pdf" not in files
     gallery = files["README.md"].decode()
     assert "synthetic" in gallery
-    assert "### Figure 5.2\n\nA day. ([PDF](fig_5_2_gantt.pdf))" in gallery
-    assert "[Table A.1](table_a_1_stops.csv): Stops." in gallery
+    assert "### Figure 5.2: A day\n\n([PDF](fig_5_2_gantt.pdf))" in gallery
+    assert "[Table A.1: Stops](table_a_1_stops.csv)." in gallery
     assert "(map_shift.html)" in gallery
-    assert r"More \<b\>x\</b\>." in gallery
+    assert "### More \\<b\\>x\\</b\\>\n\nBy 1.5 km.\n" in gallery
 
 
 def test_other_files_stay_and_deleted_ones_leave_the_gallery(tmp_path):

@@ -24,6 +24,8 @@ from ttp.problem.progress import progress
 from ttp.report import gallery
 from ttp.report.kernel import Kernels
 from ttp.report.output import TIMINGS, Output
+from ttp.report.pages import captions
+from ttp.report.pages.chapters import write_chapter
 from ttp.report.parameters import COMMON, HEADLINE, changed_assumptions, check, really_changed
 from ttp.report.publish import check_folder, files_in, publish
 from ttp.routing.solver import warm_up
@@ -160,20 +162,25 @@ class _Run:
         self, kernels: Kernels, parameters: Mapping[str, Any], folder: Path, epilogue: Epilogue
     ) -> None:
         """Write the notebook's files to a folder of its own, and keep its outputs."""
+        saved_by: dict[str, int] = {}
 
-        def count() -> None:
+        def on_cell(position: int) -> None:
             self.cells_done += 1
+            for file in captions.saved(folder):
+                saved_by.setdefault(file, position)
 
         given = self.takes({**parameters, "out": str(folder)})
         started = time.perf_counter()
         try:
-            self.notebook = kernels.execute(self.notebook, given, count, epilogue(self.notebook))
+            self.notebook = kernels.execute(self.notebook, given, on_cell, epilogue(self.notebook))
         except papermill.PapermillExecutionError as error:
             if error.ename in ("InputError", "PolicyError"):
                 raise InputError(f"{self.path.name}: {error.evalue}") from None
             error.add_note(f"The notebook is {self.path}")
             raise
         self.seconds = time.perf_counter() - started
+        captions.attach(self.notebook.cells, saved_by, folder)
+        write_chapter(self.notebook, self.path.stem, folder)
 
 
 def _check(parameters: Mapping[str, Any], runs: Sequence[_Run]) -> None:
@@ -248,8 +255,7 @@ def _gather(
     for run in runs:
         name = run.path.stem
         files = files_in(scratch / name)
-        if files:
-            shutil.copytree(scratch / name, draft, dirs_exist_ok=True)
+        shutil.copytree(scratch / name, draft, dirs_exist_ok=True)
         chosen = (run.declared | run.takes(parameters)).get("preset", "thesis")
         gallery.Record(chosen, run.changed(parameters), files).save(draft, name)
         if name in earlier:

@@ -42,10 +42,13 @@ class Kernels:
         self,
         notebook: nbformat.NotebookNode,
         parameters: Mapping[str, Any],
-        on_cell: Callable[[], object],
+        on_cell: Callable[[int], object],
         epilogue: Sequence[str] = (),
     ) -> nbformat.NotebookNode:
-        """The notebook with its outputs. The ``epilogue`` runs after it, and leaves no cell."""
+        """The notebook with its outputs. The ``epilogue`` runs after it, and leaves no cell.
+
+        ``on_cell`` is told the position of each code cell that has run.
+        """
         notebook.metadata["papermill"] = {}
         for cell in notebook.cells:
             cell.metadata.setdefault("tags", [])
@@ -61,7 +64,7 @@ class Kernels:
             start_timeout=START_SECONDS,
             kernel_manager_class=self._manager,
             record_timing=False,
-            on_cell_executed=lambda **_: on_cell(),
+            on_cell_executed=lambda cell_index, **_: on_cell(cell_index),
         )
         del executed.cells[length:]
         for part in (executed, *executed.cells):

@@ -1,0 +1,56 @@
+"""Change the links and the equations in Markdown, and leave its code alone."""
+
+import re
+from collections.abc import Callable
+
+_CODE = r"(?P<code>^[ >]*(?P<fence>`{3,}).*?^[ >]*(?P=fence)|(?P<ticks>`+)[^`]+?(?P=ticks)|\\.)"
+_DISPLAY = r"(?:\s*^(?P<indent> *))?\$\$(?P<display>.+?)\$\$ *\n*"
+_INLINE = r"\$(?P<inline>(?:(?!\n\n)(?:\\.|[^$\\]))+)\$"
+_LINK = r"(?P<image>!?)\[(?P<words>(?:[^\[\]]|\[[^\]]*\])*)\]\((?P<target>[^)\s]+)\)"
+_FLAGS = re.DOTALL | re.MULTILINE
+
+
+def relink(text: str, move: Callable[[str], str | None]) -> str:
+    """Send each link to a local file where ``move`` says. With None, only its words stay."""
+
+    def replace(match: re.Match[str]) -> str:
+        if not match["target"] or re.match(r"[a-z]+:|#", match["target"]):
+            return match[0]
+        path, mark, anchor = match["target"].partition("#")
+        target = move(path)
+        if target is None:
+            return match["words"]
+        return f"{match['image']}[{match['words']}]({target}{mark}{anchor.lower()})"
+
+    return re.sub("|".join([_CODE, _DISPLAY, _INLINE, _LINK]), replace, text, flags=_FLAGS)
+
+
+def github_maths(text: str) -> str:
+    """Write equations as code, the one form that GitHub does not first read as Markdown."""
+
+    def replace(match: re.Match[str]) -> str:
+        if match["inline"]:
+            return f"$`{' '.join(_github_tex(match['inline']).split())}`$"
+        if not match["display"]:
+            return match[0]
+        indent = match["indent"] or ""
+        lines = ["```math", *_github_tex(match["display"]).strip().splitlines(), "```"]
+        return "\n\n" + "".join(f"{indent}{line.strip()}\n" for line in lines) + "\n"
+
+    changed = re.sub("|".join([_CODE, _DISPLAY, _INLINE]), replace, text, flags=_FLAGS)
+    return re.sub(r"\n{3,}(?= *```math)", "\n\n", changed)
+
+
+def fenced(text: str, language: str) -> str:
+    """A block of code, whatever backticks it holds."""
+    fence = "```"
+    while fence in text:
+        fence += "`"
+    return f"{fence}{language}\n{text}\n{fence}"
+
+
+def _github_tex(tex: str) -> str:
+    """The same equation in plainer TeX: without tags, operator names or angle brackets."""
+    tex = re.sub(r"\\tag\{([^{}]*)\}", r"\\qquad \\text{(\1)}", tex)
+    tex = re.sub(r"\\operatorname\*?\{([^{}]*)\}", r"\\mathop{\\mathrm{\1}}", tex)
+    return tex.replace("<", r"\lt ").replace(">", r"\gt ")
