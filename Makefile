@@ -5,26 +5,33 @@ LABELS ?= en
 PARAMS ?=
 ONLY ?=
 BENCH ?=
+TESTS ?=
+MAMBA ?= micromamba
 
+# An active conda environment that has the package takes the place of .venv.
+ifneq ($(and $(CONDA_PREFIX),$(shell ls -d "$$CONDA_PREFIX"/lib/python3*/site-packages/ttp_santiago-* 2>/dev/null)),)
+BIN := "$(CONDA_PREFIX)/bin"
+READY :=
+# It may have been installed from another checkout.
+export PYTHONPATH := $(CURDIR)
+else
 BIN := .venv/bin
 READY := .venv/.ready
+endif
+
 OUT := $(if $(filter quick,$(PRESET)),build/figures-quick,figures)
 EXECUTED := build/notebooks/$(PRESET)
 STUDY := --preset $(PRESET) --labels $(LABELS) $(addprefix --only ,$(ONLY)) \
 	$(foreach setting,$(PARAMS),--set '$(subst ','\'',$(setting))')
 
-.PHONY: help setup figures verify test lint lab bench book clean
+.PHONY: help setup figures verify test lint lab bench book conda wheels lowest clean
 .DELETE_ON_ERROR:
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "make %-8s %s\n", $$1, $$2}' Makefile
 
-$(READY): pyproject.toml requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile -c requirements.txt -e '.[dev,cluster]'
-	@# pip would byte-compile on one core. Some packages ship files that are not meant to compile.
-	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/' .venv/lib || true
+.venv/.ready: pyproject.toml requirements.txt
+	$(PYTHON) scripts/install.py
 	touch $@
 
 setup: $(READY) ## Create .venv and compile the solver
@@ -37,8 +44,8 @@ verify: setup ## Run the study from an empty cache, and say which tables in figu
 	$(BIN)/ttp verify $(OUT) $(STUDY)
 
 # In the order of their names, the long tests of tests/chain start early.
-test: setup ## Run the tests
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+test: setup ## Run the tests (TESTS=tests/logs picks some)
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check . && $(BIN)/ruff format --check . && $(BIN)/mypy
@@ -50,8 +57,23 @@ bench: setup ## Measure speed and memory beside OR-Tools (BENCH="static city ...
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e '.[bench]'
 	$(BIN)/python -m benchmarks $(BENCH)
 
-book: figures ## Turn the executed notebooks into pages under build/book
+book: figures ## Make the figures, then the book in build/book
 	$(BIN)/python -m ttp.report.book $(EXECUTED) build/book
+
+conda: ## Build environment.yml in build/conda with micromamba, and run the quick chain in it
+	$(MAMBA) create --yes --quiet --prefix "$(CURDIR)/build/conda" --file environment.yml
+	$(MAMBA) run --prefix "$(CURDIR)/build/conda" $(MAKE) figures PRESET=quick
+
+wheels: $(READY) ## Check that the requirements have wheels for every system and Python that we claim
+	$(BIN)/python scripts/wheels.py
+
+build/lowest/.ready: pyproject.toml $(READY)
+	$(BIN)/python -m venv --clear --without-pip build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --only-binary :all: -e '.[dev,cluster]'
+	touch $@
+
+lowest: build/lowest/.ready ## Run the tests with the oldest libraries that pyproject.toml allows
+	NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/numba" $(MAKE) test BIN=build/lowest/bin READY=
 
 clean: ## Remove build/ and the compiled kernels; keep figures/ and .venv
 	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache

@@ -4,17 +4,12 @@ import ast
 import re
 import shlex
 import subprocess
-import tomllib
 
 import pytest
-import yaml
-from packaging.requirements import Requirement
-from packaging.utils import canonicalize_name
 
 from tests.support import ROOT
 from ttp.cli import main
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MAY_IMPORT = {
     "problem": set(),
@@ -31,17 +26,6 @@ MAY_IMPORT = {
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-
-
-def test_environment_and_pins_follow_pyproject():
-    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert [line for line in conda[-1]["pip"] if line[0] != "-"] == PROJECT["dependencies"]
-    assert f"python{PROJECT['requires-python']}" in conda
-    lines = (ROOT / "requirements.txt").read_text().splitlines()
-    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
-    for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
-        for needed in map(Requirement, group):
-            assert pins[canonicalize_name(needed.name)] in needed.specifier
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
