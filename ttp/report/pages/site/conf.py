@@ -32,6 +32,7 @@ html_show_search_summary = False  # a page on a disk may not fetch another
 html_context = {"default_mode": "light"}  # the figures have a white ground
 html_theme_options = {
     "footer_content_items": [],
+    "navbar_persistent": [],  # the sidebar has the search
     "use_download_button": False,
     "use_fullscreen_button": False,
 }
