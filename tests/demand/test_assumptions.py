@@ -83,6 +83,7 @@ CHANGED = {
     "alpha": 0.9,
     "phi": 1,
     "beta": 0,
+    "deferral": 100,
 }
 
 

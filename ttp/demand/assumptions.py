@@ -57,6 +57,7 @@ class Assumptions(Record):
     alpha: _Share = 0.5
     phi: _Amount = 0.25
     beta: _Amount = 0.25
+    deferral: _Amount = 1440.0
 
     def __init__(self, **values: Any) -> None:
         for name, value in values.items():
@@ -102,8 +103,13 @@ class Assumptions(Record):
 
     @property
     def weights(self) -> dict[str, float]:
-        """α, φ and β, as an instance names them."""
-        return {"waiting": self.alpha, "travel": self.phi, "coverage": self.beta}
+        """α, φ, β and the price of a deferral, as an instance names them."""
+        return {
+            "waiting": self.alpha,
+            "travel": self.phi,
+            "coverage": self.beta,
+            "deferral": self.deferral,
+        }
 
     def technicians(self, usual: float) -> int:
         """The size of the fleet, where it would be ``usual`` if nothing were changed."""

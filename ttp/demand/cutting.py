@@ -50,7 +50,7 @@ def cut(
 
 def _call(row: Mapping[Any, Any], origin: float) -> dict[str, Any]:
     """A row of the table, on the shift's own clock."""
-    due = row.get("due")
+    due = row.get("due", math.nan)
     return {
         "id": row["id"],
         "zone": row["zone"],
