@@ -41,6 +41,12 @@ def study(**plans):
     return Study(dict.fromkeys("12", SHIFT), {(n, p): plans[p] for n in "12" for p in plans})
 
 
+def test_only_other_rules_than_the_default_change_an_instance():
+    shifts = {"one": SHIFT.replace(time_space=None)}
+    assert blocks.with_blocks(shifts, block=30, blocks=10) == shifts
+    assert blocks.with_blocks(shifts, block=15, blocks=10)["one"].time_space.block == 15
+
+
 def test_what_a_forecast_call_finds():
     assert list(blocks.demand_covered(SHIFT, plan("B"))) == [0, 80, 20]
     busy, free = 0.25 * 0.8, 0.75 * 0.2

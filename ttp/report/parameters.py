@@ -35,6 +35,8 @@ _KINDS: dict[str, Any] = {
     "k_small": Annotated[_Count, Field(le=49)],
     "recent_calls": Annotated[_Count, Field(ge=12, le=400)],
     "race_seconds": _Positive,
+    "block_minutes": _Positive,
+    "block_count": Annotated[_Count, Field(le=200)],
     "example_beta": Annotated[float, Field(strict=True, ge=0, le=1e6)],
     "full_size": Annotated[bool, Field(strict=True)],
     "speeds": Annotated[list[Annotated[_Positive, Field(ge=0.01)]], Field(min_length=1)],

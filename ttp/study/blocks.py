@@ -6,11 +6,22 @@ import numpy as np
 import pandas as pd
 
 from ttp.problem.coverage import block_coverage, block_demand, demand
-from ttp.problem.instance import Instance
+from ttp.problem.instance import Instance, TimeSpace
 from ttp.problem.plan import Plan, Route
 from ttp.study.causes import net_costs
 from ttp.study.runner import Study
 from ttp.study.statistics import Interval, mean_interval, percent_change
+
+
+def with_blocks(instances: Mapping[str, Instance], **rules: float) -> dict[str, Instance]:
+    """The instances under some rules of ``TimeSpace``, such as ``block=15, cap=1``.
+
+    Under the default rules they stay as they are, so that runs cached by other chapters serve.
+    """
+    changed = {name: shift.replace(time_space=rules) for name, shift in instances.items()}
+    if all(shift.time_space == TimeSpace() for shift in changed.values()):
+        return dict(instances)
+    return changed
 
 
 def covering(instance: Instance, plan: Plan) -> np.ndarray:

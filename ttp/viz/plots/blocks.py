@@ -1,6 +1,7 @@
 """Chapter 6's pictures: where technicians are as each block starts, and what they cover."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ def coverage_heat_map(
 
     def key(image: AxesImage, under: Sequence[Axes], words: str) -> None:
         ticks = MaxNLocator(5, integer=True)
-        shape = {"location": "bottom", "aspect": 14 * len(under), "shrink": 0.8, "pad": 0.01}
+        shape: Any = {"location": "bottom", "aspect": 14 * len(under), "shrink": 0.8, "pad": 0.01}
         figure.colorbar(image, ax=under, label=words, ticks=ticks, **shape)
 
     most = max(1, *(count.max() for count in counts))
