@@ -109,3 +109,20 @@ def test_any_folder_name_on_a_windows_console(log, tmp_path, monkeypatch):
 def test_the_commands_load_nothing_heavy_until_they_run():
     code = "import sys, ttp.cli; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_carry_over_with_a_roster_replaces_an_earlier_run(ttp, log, tmp_path):
+    out = tmp_path / "out"
+    (out / ".captions").mkdir(parents=True)
+    for name in ("fig_own_gantt.png", ".captions/fig_own_gantt.png.json", "fig_own_mine.png"):
+        (out / name).write_text("earlier")
+    (roster := tmp_path / "roster.csv").write_text("name,hours\nAna,8-13; 14-17\n")
+    flags = "--carry-over --zones 2 --policy ttp-greedy --policy scttp-dcg --jobs 1"
+    status, text, _ = ttp(
+        "compare", "--calls", log, "--technicians", roster, "--out", out, *flags.split()
+    )
+    assert status == 0 and "08:00 to 17:00" in text and "on their own day" in text
+    days = pd.read_csv(out / "table_own_days.csv")
+    assert list(days["day"].unique()) == ["2024-03-15", "2024-03-18"]
+    assert (out / "map_08_response.png").exists() and (out / "fig_own_mine.png").exists()
+    assert not (out / "fig_own_gantt.png").exists()

@@ -36,7 +36,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "demand.logs.zones": ("logs.zones",),
     "routing.specification": ("routing.pyomo_engine",),
     "study.chain": ("report.chain",),
-    "study.compare": ("report.own_data",),
+    "study.compare": ("report.own_data", "report.own_verdicts"),
     "viz.blocks": ("viz.plots.blocks",),
     "viz.book": ("report.book",),
     "viz.charts": ("viz.plots.charts",),

@@ -3,13 +3,15 @@
 import pandas as pd
 import pytest
 
-from ttp import InputError, simulate
+from ttp import InputError, Instance, simulate
 from ttp.logs.reader import read_log
 from ttp.logs.sample import sample_log
 from ttp.logs.setup import Setup
 from ttp.logs.shifts import build_shifts
-from ttp.report.own_data import Report, checked, verdict
-from ttp.study.runner import Study
+from ttp.report.own_data import Report, checked
+from ttp.report.own_verdicts import as_list, service_verdict, summary, verdict
+from ttp.study.carry_over import daily_outcomes, in_batches, service_levels
+from ttp.study.runner import Study, run_study
 
 NAMES = ["<b>x</b>", "${x}", "{{x}}", "$x$", "=1+1"]
 
@@ -68,7 +70,9 @@ def test_names_stay_text(written):
     travel = pd.read_csv(folder / "table_own_travel.csv", index_col=0)
     assert list(travel.index) == list(travel.columns) == safe
     assert set(pd.read_csv(folder / "table_own_calls.csv")["zone"]) <= set(safe)
-    assert "<b>x</b>" not in (folder / "map_own_shift.html").read_text()
+    for name in ("map_own_shift.html", "map_08_response.html"):
+        assert "<b>x</b>" not in (folder / name).read_text()
+    assert as_list("<b>$x$") == r"- \<b\>\$x\$"
 
 
 def test_the_caveat_and_the_lists_are_about_the_users_data(written):
@@ -101,3 +105,42 @@ def test_the_verdict_follows_the_costs(written, factors, words):
 def test_the_baseline_is_greedy_or_else_the_first_policy():
     assert checked(["reoptimise", "ttp-greedy", "reoptimise"]) == ["ttp-greedy", "reoptimise"]
     assert checked(["reoptimise", "ttp-dcg"]) == ["reoptimise", "ttp-dcg"]
+
+
+def on_end(times, **rules):
+    """One technician, days of 100 minutes, trips of 10 and visits of 30."""
+    calls = [{"id": f"c{i}", "zone": "z", "time": t, "service": 30} for i, t in enumerate(times)]
+    calls[-1] |= rules
+    keys = {"zones": [{"name": "z"}], "travel": [[10]], "technicians": [{"id": "T", "zone": "z"}]}
+    instance = Instance.from_dict(keys | {"start": 0, "day": 100, "calls": calls})
+    return run_study({"days": instance}, ["ttp-greedy", "insertion"], jobs=1)
+
+
+def test_days_on_end_by_hand():
+    # The call at 80 does not fit before closing. It is reached at 110, and the next at 160.
+    study = on_end([0, 80, 150], priority=3)
+    days = daily_outcomes(study).query("policy == 'ttp-greedy'")
+    assert days[["calls", "same_day", "backlog"]].to_numpy().tolist() == [[2, 1, 1], [1, 1, 0]]
+    assert list(days["cost"]) == [0.5 * (10 + 30) + 0.25 * 20, 3 * 0.5 * 10 + 0.25 * 10]
+    assert days["cost"].sum() == study.plans["days", "ttp-greedy"].cost
+    level = service_levels(study).iloc[0]
+    found = list(level[["same day (%)", "mean wait", "longest wait"]])
+    assert found == pytest.approx([200 / 3, 50 / 3, 30])
+    assert pd.isna(level["low (%)"])
+    assert "growing" not in service_verdict(study)
+
+
+def test_a_call_that_nobody_can_serve_counts_against_same_day_service():
+    study = on_end([0, 50], skill="gas")
+    level = service_levels(study).iloc[0]
+    assert list(level[["same day (%)", "mean wait", "deferred"]]) == [50, 10, 1]
+    assert summary(study)["cost"][0] == study.plans["days", "ttp-greedy"].cost
+
+
+def test_a_fleet_that_falls_behind_is_told_so():
+    assert "keeps growing" in service_verdict(on_end(range(0, 600, 25)))
+
+
+def test_intervals_take_a_week_or_more_as_one_observation():
+    assert list(in_batches(pd.Series([1] * 5 + [2] * 5))) == [5, 10]
+    assert list(in_batches(pd.Series([1] * 9))) == [9]

@@ -16,7 +16,7 @@ def add_to(commands: Any) -> None:
     add("--technicians", required=True, type=_count_or_path, metavar="N|FILE", help=fleet)
     add("--out", required=True, metavar="DIR", help="the folder for figures, tables and maps")
     add("--policy", action="append", metavar="NAME", help="a policy to run; repeat for more")
-    add("--days", type=int, metavar="N", help="evaluate the last N days (10, or half the log)")
+    add("--days", type=int, metavar="N", help="evaluate the last N days (10; 60 to carry over)")
     add("--carry-over", action="store_true", help="calls left at closing wait for the next day")
     add("--labels", choices=("en", "es"), default="en", help="the language of the figures")
     add("--seed", type=int, metavar="N", help="for zones, starting places and searches (0)")
@@ -46,6 +46,8 @@ def _run(args: Namespace) -> None:
     from ttp.logs.setup import Setup
     from ttp.logs.shifts import build_shifts
     from ttp.report import own_data as compare
+    from ttp.report import own_verdicts as verdicts
+    from ttp.study.carry_over import service_levels
 
     setup = given(Setup, args)
     policies = compare.checked(args.policy)
@@ -54,6 +56,12 @@ def _run(args: Namespace) -> None:
     report = compare.Report(shifts, args.out, args.labels)
     show(shifts.log.described() | shifts.assumptions)
     study = report.write_all(policies, jobs=args.jobs, scheduler=args.scheduler)
-    print(f"\n{compare.summary(study).to_string(index=False, float_format='%.1f', na_rep='')}\n")
-    print(compare.verdict(study), compare.zone_verdict(study), report.output.note, sep="\n")
+    _print(verdicts.summary(study), verdicts.verdict(study))
+    if setup.carry_over:
+        _print(service_levels(study), verdicts.service_verdict(study))
+    print("", verdicts.zone_verdict(study), report.output.note, sep="\n")
     print(f"The results are in {args.out}")
+
+
+def _print(table: Any, verdict: str) -> None:
+    print(f"\n{table.to_string(index=False, float_format='%.1f', na_rep='')}\n\n{verdict}")

@@ -61,7 +61,7 @@ class Fleet:
                 given |= {"zone": home} if home else {}
             notes["technicians"] = f"{self.size}, from {roster.path.name}: {roster.how}."
             if None in homes:
-                notes["technicians"] += f" {homes.count(None)} have no home. {drawn}."
+                notes["technicians"] += f" Without a home: {homes.count(None)}. {drawn}."
             warnings += _cut_hours(roster, hours)
         if "skill" not in calls:
             return None

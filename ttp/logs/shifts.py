@@ -98,8 +98,8 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
     }
     instances = {}
     for first, served in now.groupby("origin"):
-        keys = {"technicians": fleet.on(first, zones), "calls": _listed(served)}
-        keys["forecast"] = list(forecast)
+        keys: dict[str, Any] = {"technicians": fleet.on(first, zones), "calls": _listed(served)}
+        keys["forecast"] = forecast
         if setup.carry_over:
             keys |= _days_on_end(forecast, hours, evaluated[-1] - first + 1)
         instances[hours.date(first)] = Instance.from_dict(shared | keys)

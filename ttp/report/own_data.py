@@ -15,13 +15,13 @@ from ttp.logs.shifts import Shifts
 from ttp.problem.errors import InputError, unknown
 from ttp.report.gallery import page_name, write_gallery
 from ttp.report.output import CAPTIONS, Output
+from ttp.report.own_verdicts import cheapest, daily_costs, summary
 from ttp.report.publish import check_folder, publish
 from ttp.study.by_zone import response_changes, response_levels
-from ttp.study.map_readings import level_reading, reading
+from ttp.study.carry_over import call_outcomes, service_levels
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
-from ttp.viz.look import GREY, PALETTE, new_figure
-from ttp.viz.plots import results
+from ttp.viz.plots import own_log, results
 from ttp.viz.wording import Wording
 
 BASELINE = "ttp-greedy"
@@ -36,55 +36,6 @@ def checked(policies: Sequence[str] | None) -> list[str]:
         if name not in POLICIES:
             raise InputError(f"--policy: {unknown('policy', name, POLICIES)}")
     return sorted(dict.fromkeys(names), key=lambda name: name != BASELINE)
-
-
-def summary(study: Study) -> pd.DataFrame:
-    """A row for each policy: its mean minutes a day, and its change in cost from the baseline."""
-    means = study.means()[["policy", "cost", "lateness", "waiting", "travel"]]
-    if len(means) == 1:
-        return means
-    changes = study.against(study.policies[0]).set_index("policy")[["change", "low", "high"]]
-    return means.join(changes.add_suffix(" (%)"), on="policy")
-
-
-def verdict(study: Study) -> str:
-    """What the paired intervals allow us to say, a sentence for each policy."""
-    baseline, *others = study.policies
-    if not others:
-        return f"Only {baseline} was run; name a second policy to compare it with."
-    sentences = []
-    for policy, change, low, high in study.against(baseline)[
-        ["policy", "change", "low", "high"]
-    ].itertuples(index=False):
-        if np.allclose(study.values(policy), study.values(baseline)):
-            sentences.append(f"{policy} costs the same as {baseline} on every day.")
-            continue
-        if pd.isna(change):
-            sentences.append(f"{policy} has no percentage, as {baseline} costs nothing.")
-            continue
-        size = f"{abs(change):.1f}% {'less' if change < 0 else 'more'} than"
-        if pd.isna(low):
-            doubt = "one day gives no interval"
-        else:
-            chance = "" if low > 0 or high < 0 else ", so chance may explain it"
-            doubt = f"95% interval {low:+.1f}% to {high:+.1f}%{chance}"
-        sentences.append(f"{policy} costs {size} {baseline} ({doubt}).")
-    return "\n".join(sentences)
-
-
-def cheapest(study: Study) -> str:
-    """The policy of least mean cost."""
-    return min(study.policies, key=lambda policy: study.values(policy).mean())
-
-
-def zone_verdict(study: Study) -> str:
-    """What the map of response times shows, for the cheapest policy besides the baseline."""
-    baseline, *others = study.policies
-    if not others:
-        return level_reading(response_levels(study))
-    policy = min(others, key=lambda other: study.values(other).mean())
-    changes = response_changes(study, baseline, [policy])
-    return f"Here is {policy} against {baseline}, zone by zone. {reading(changes)}"
 
 
 class Report:
@@ -142,14 +93,12 @@ class Report:
     def _write_each(self, study: Study) -> None:
         for write in (self.assumptions, self.set_aside, self.calls_by_day, self.zones):
             write()
-        for draw in (
-            self.costs,
-            self.breakdown,
-            self.changes,
-            self.response_map,
-            self.gantt,
-            self.shift_map,
-        ):
+        drawings = [self.costs, self.breakdown, self.changes, self.response_map]
+        if self.shifts.setup.carry_over:
+            drawings += [self.service, self.backlog]
+        else:
+            drawings += [self.gantt, self.shift_map]
+        for draw in drawings:
             draw(study)
 
     def run(
@@ -176,22 +125,7 @@ class Report:
     def calls_by_day(self) -> Any:
         """The history and the evaluated days, and where each evaluated call went."""
         self._table(self.shifts.calls, "calls", "The day and the zone of each evaluated call.")
-        figure, ax = new_figure(size=(7.5, 3))
-        days = self.shifts.days
-        first = days["day"][days["evaluated"]].min()
-        span = pd.Timestamp(days["day"].iloc[-1]) - pd.Timestamp(days["day"].iloc[0])
-        width = np.clip(300 / (span.days + 1), 1, 12)
-        for rows, colour, name in (
-            (days[days["day"] < first], GREY, self.label("History", "Historia")),
-            (days[days["evaluated"]], PALETTE[0], self.label("Evaluated", "Evaluados")),
-        ):
-            dates = pd.to_datetime(rows["day"])
-            ax.vlines(dates, 0, rows["calls"], color=colour, linewidth=width, label=name)
-        ax.set(
-            ylabel=self.label("Calls", "Llamados"), xlabel=self.label("Day", "Día"), ylim=(0, None)
-        )
-        figure.autofmt_xdate()
-        figure.legend(loc="outside upper left", ncols=2)
+        figure = own_log.history_and_evaluation(self.shifts.days, label=self.label)
         return self.output.figure(figure, "fig_own_days", "Calls by day: history and evaluation.")
 
     def zones(self) -> Any:
@@ -211,14 +145,27 @@ class Report:
 
     def costs(self, study: Study) -> pd.DataFrame:
         """Each day's costs, and their means."""
-        daily = study.frame.drop(columns="seconds").rename(columns={"instance": "day"})
+        daily = daily_costs(study)
+        if self.shifts.setup.carry_over:
+            (first,) = self.shifts.instances
+            daily["day"] = np.busday_offset(
+                first, daily["day"], weekmask=self.shifts.hours.weekdays
+            )
+            daily["day"] = daily["day"].dt.strftime("%F")
         self._table(daily, "days", "Each policy's cost on each evaluated day.")
         caption = "Mean minutes a day, and the change in cost with its paired 95% interval."
         return self._table(summary(study), "policies", caption)
 
     def breakdown(self, study: Study) -> Any:
-        """What each policy's cost is made of."""
-        figure = results.cost_breakdown(study.means(), self._first.weights, label=self.label)
+        """What each policy's cost is made of. A call's minutes count by its priority."""
+        means = summary(study)[["policy", "travel"]].set_index("policy")
+        parts = ["lateness", "waiting", "deferred"]
+        means[parts] = 0.0
+        days = daily_costs(study)["day"].nunique()
+        for (name, policy), plan in study.plans.items():
+            calls = call_outcomes(study.instances[name], plan)
+            means.loc[policy, parts] += calls[parts].mul(calls["priority"], axis=0).sum() / days
+        figure = results.cost_breakdown(means.reset_index(), self._first.weights, label=self.label)
         return self.output.figure(figure, "fig_own_costs", "Mean cost of a day, by its parts.")
 
     def changes(self, study: Study) -> Any:
@@ -247,6 +194,20 @@ class Report:
             caption = f"Each zone's mean response time under {baseline}."
         self._table(table, "response", caption)
         return self.output.map(drawn, "map_08_response", caption)
+
+    def service(self, study: Study) -> pd.DataFrame:
+        """Over days on end: same-day service, and the waits."""
+        caption = (
+            "With work carried over: the calls served on their own day, and the waits in working "
+            "minutes. The 95% intervals are by batches of days."
+        )
+        return self._table(service_levels(study), "service", caption)
+
+    def backlog(self, study: Study) -> Any:
+        """Over days on end: what each policy leaves at closing."""
+        figure = own_log.backlog_at_closing(daily_costs(study), label=self.label)
+        caption = "With work carried over: the calls still waiting at each closing."
+        return self.output.figure(figure, "fig_own_backlog", caption)
 
     def gantt(self, study: Study) -> Any:
         """The busiest day, under the policy of least mean cost."""

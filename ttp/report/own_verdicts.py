@@ -1,0 +1,123 @@
+"""What a comparison on a user's log found, as a table and in sentences."""
+
+import numpy as np
+import pandas as pd
+
+from ttp.report.gallery import literal
+from ttp.study.by_zone import response_changes, response_levels
+from ttp.study.carry_over import (
+    BATCH_DAYS,
+    daily_outcomes,
+    falling_behind,
+    in_batches,
+    service_levels,
+)
+from ttp.study.map_readings import level_reading, reading
+from ttp.study.runner import Study
+from ttp.study.statistics import Interval, percent_change
+
+
+def carries_over(study: Study) -> bool:
+    """Whether the study's days are one instance."""
+    return any(instance.day for instance in study.instances.values())
+
+
+def daily_costs(study: Study) -> pd.DataFrame:
+    """A row for each day and policy."""
+    if carries_over(study):
+        return daily_outcomes(study)
+    return study.frame.drop(columns="seconds").rename(columns={"instance": "day"})
+
+
+def summary(study: Study) -> pd.DataFrame:
+    """A row for each policy: its mean minutes a day, and its change in cost from the baseline."""
+    days = daily_costs(study)
+    measures = ["cost", "lateness", "waiting", "travel"]
+    if days["deferred"].any():
+        measures.append("deferred")
+    means = days.groupby("policy", sort=False)[measures].mean().reset_index()
+    if len(means) == 1:
+        return means
+    changes = pd.DataFrame(_changes(study), index=Interval._fields).T
+    return means.join(changes.add_suffix(" (%)"), on="policy")
+
+
+def _changes(study: Study) -> dict[str, Interval]:
+    """Each policy's change in cost from the first, paired by day or by batch of days."""
+    costs = dict(list(daily_costs(study).groupby("policy", sort=False)["cost"]))
+    if carries_over(study):
+        costs = {policy: in_batches(daily) for policy, daily in costs.items()}
+    baseline, *others = study.policies
+    values = {policy: np.asarray(cost) for policy, cost in costs.items()}
+    return {policy: percent_change(values[policy], values[baseline]) for policy in others}
+
+
+def cheapest(study: Study) -> str:
+    """The policy of least mean cost."""
+    return min(study.policies, key=lambda policy: study.values(policy).mean())
+
+
+def verdict(study: Study) -> str:
+    """What the paired intervals allow us to say, a line for each policy."""
+    baseline, *others = study.policies
+    if not others:
+        return f"Only {baseline} was run; name a second policy to compare it with."
+    sentences = []
+    for policy, (change, low, high) in _changes(study).items():
+        if np.allclose(study.values(policy), study.values(baseline)):
+            when = "" if carries_over(study) else " on every day"
+            sentences.append(f"{policy} costs the same as {baseline}{when}.")
+            continue
+        if pd.isna(change):
+            sentences.append(f"{policy} has no percentage, as {baseline} costs nothing.")
+            continue
+        size = f"{abs(change):.1f}% {'less' if change < 0 else 'more'} than"
+        if pd.notna(low):
+            chance = "" if low > 0 or high < 0 else ", so chance may explain it"
+            doubt = f"95% interval {low:+.1f}% to {high:+.1f}%{chance}"
+        elif carries_over(study):
+            doubt = f"under {2 * BATCH_DAYS} days on end give no interval"
+        else:
+            doubt = "one day gives no interval"
+        sentences.append(f"{policy} costs {size} {baseline} ({doubt}).")
+    return "\n".join(sentences)
+
+
+def zone_verdict(study: Study) -> str:
+    """What the map of response times shows, for the cheapest policy besides the baseline."""
+    baseline, *others = study.policies
+    if not others:
+        return level_reading(response_levels(study))
+    policy = min(others, key=lambda other: study.values(other).mean())
+    changes = response_changes(study, baseline, [policy])
+    text = f"Here is {policy} against {baseline}, zone by zone. {reading(changes)}"
+    if carries_over(study):
+        text += " The zones' intervals take days as independent, so they are somewhat too narrow."
+    return text
+
+
+def service_verdict(study: Study) -> str:
+    """Over days on end: how the baseline and the cheapest policy serve, and if the fleet copes."""
+    levels = service_levels(study).set_index("policy")
+    sentences = []
+    for policy in dict.fromkeys([study.policies[0], cheapest(study)]):
+        row = levels.loc[policy]
+        if pd.isna(row["mean wait"]):
+            sentences.append(f"{policy} defers every call.")
+            continue
+        sentences.append(
+            f"{policy} serves {row['same day (%)']:.1f}% of the calls on their own day. The mean "
+            f"wait is {row['mean wait']:,.0f} working minutes, and the longest "
+            f"{row['longest wait']:,.0f}."
+        )
+    if behind := falling_behind(study):
+        sentences.append(
+            f"The backlog keeps growing under {', '.join(behind)}. The fleet is too small for "
+            "these days, and more days would give longer waits."
+        )
+    return "\n".join(sentences)
+
+
+def as_list(lines: str) -> str:
+    """A verdict as a Markdown list, in which a zone's name stays text."""
+    return "\n".join(f"- {literal(line)}" for line in lines.splitlines())

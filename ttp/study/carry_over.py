@@ -1,0 +1,100 @@
+"""What a manager asks of a study whose one instance lasts several days.
+
+A backlog ties each day to the last. Batches of consecutive days depend on one another much less,
+so the intervals take a batch, and not a day, as one observation.
+"""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ttp.problem.instance import Instance
+from ttp.problem.plan import Plan
+from ttp.study.runner import Study
+from ttp.study.statistics import percent_of
+
+BATCH_DAYS = 5  # at least
+_MOST_BATCHES = 12
+_GROWTH = 1.5  # from the first third of the days to the last
+
+
+def call_outcomes(instance: Instance, plan: Plan) -> pd.DataFrame:
+    """A row for each call: when it ``opens``, its priority, and its visit, or NaN if deferred."""
+    stops = {stop.call: stop for route in plan.routes for stop in route.stops}
+    rows = []
+    for call in instance.calls:
+        row = {"opens": instance.opens(call), "priority": call.priority}
+        rows.append(row | (dict(stops[call.id]) if call.id in stops else {}))
+    columns = ["opens", "priority", "arrive", "lateness", "waiting", "travel"]
+    outcomes = pd.DataFrame(rows, columns=columns, dtype=float)
+    return outcomes.assign(deferred=outcomes["arrive"].isna())
+
+
+def daily_outcomes(study: Study) -> pd.DataFrame:
+    """A row for each policy and day, counted from 0. The costs add up to the plan's.
+
+    A call counts on the day from which it waits, and a trip to an idle point on the day that it
+    starts. ``backlog`` is the calls that are still waiting at closing.
+    """
+    ((name, instance),) = study.instances.items()
+    days = [_days(instance, study.plans[name, policy]) for policy in study.policies]
+    return pd.concat(days, keys=study.policies, names=["policy", "day"]).reset_index()
+
+
+def _days(instance: Instance, plan: Plan) -> pd.DataFrame:
+    def day_of(times: pd.Series) -> pd.Series:
+        return (times - instance.start) // instance.day
+
+    weights = instance.weights
+    calls = call_outcomes(instance, plan)
+    opened = day_of(calls["opens"]).astype(int)
+    served = day_of(calls["arrive"])
+    delay = (calls["lateness"] + weights.waiting * calls["waiting"]).fillna(weights.deferral)
+    calls = calls.assign(calls=1, same_day=served == opened, cost=calls["priority"] * delay)
+    sums = ["calls", "cost", "lateness", "waiting", "travel", "deferred", "same_day"]
+    days = calls[sums].groupby(opened).sum().reindex(range(opened.max() + 1), fill_value=0)
+    for route in plan.routes:
+        for stop in route.stops:
+            if stop.idle:
+                day = min(int(day_of(stop.depart)), opened.max())
+                days.loc[day, "travel"] += stop.travel
+    days["cost"] += weights.travel * days["travel"]
+    days["backlog"] = [((opened <= day) & (served > day)).sum() for day in days.index]
+    return days
+
+
+def in_batches(values: pd.Series) -> np.ndarray:
+    """The sums of a daily series over batches of consecutive days, of nearly equal lengths."""
+    count = np.clip(len(values) // BATCH_DAYS, 1, _MOST_BATCHES)
+    return np.array([math.fsum(batch) for batch in np.array_split(values.to_numpy(), count)])
+
+
+def service_levels(study: Study) -> pd.DataFrame:
+    """A row for each policy: the share served on their own day, and the waits in minutes."""
+    ((name, instance),) = study.instances.items()
+    rows = []
+    for policy, days in daily_outcomes(study).groupby("policy", sort=False):
+        calls = call_outcomes(instance, study.plans[name, str(policy)])
+        waits = calls["arrive"] - calls["opens"]
+        share = percent_of(in_batches(days["same_day"]), in_batches(days["calls"]))
+        waited = in_batches(days["lateness"] + days["waiting"])
+        wait = np.divide(percent_of(waited, in_batches(days["calls"] - days["deferred"])), 100)
+        row = {"policy": policy}
+        row |= zip(("same day (%)", "low (%)", "high (%)"), np.clip(share, 0, 100), strict=True)
+        row |= zip(("mean wait", "low wait", "high wait"), wait.clip(0), strict=True)
+        row |= {"95% wait": waits.quantile(0.95), "longest wait": waits.max()}
+        rows.append(row | {"deferred": calls["deferred"].sum()})
+    return pd.DataFrame(rows)
+
+
+def falling_behind(study: Study) -> list[str]:
+    """The policies whose backlog has grown, and ends above half a day's calls."""
+    behind = []
+    for policy, days in daily_outcomes(study).groupby("policy", sort=False):
+        third = max(1, len(days) // 3)
+        early = days["backlog"].iloc[:third].mean()
+        late = days["backlog"].iloc[-third:].mean()
+        if late > max(_GROWTH * early, days["calls"].mean() / 2):
+            behind.append(str(policy))
+    return behind

@@ -1,0 +1,45 @@
+"""Plots of a user's log: its days, and the backlog that each policy leaves."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ttp.viz.look import GREY, PALETTE, new_figure, plain, policy_colour
+from ttp.viz.wording import ENGLISH, Wording
+
+_POINTS_FOR_BARS = 300  # of the figure's width
+
+
+def history_and_evaluation(days: pd.DataFrame, *, label: Wording = ENGLISH) -> Figure:
+    """The ``calls`` of each ``day``, coloured by whether it is ``evaluated``."""
+    figure, ax = new_figure(size=(7.5, 3))
+    dates = pd.to_datetime(days["day"])
+    width = np.clip(_POINTS_FOR_BARS / ((dates.max() - dates.min()).days + 1), 1, 12)
+    is_history = dates < dates[days["evaluated"]].min()
+    for rows, colour, name in (
+        (is_history, GREY, label("History", "Historia")),
+        (days["evaluated"], PALETTE[0], label("Evaluated", "Evaluados")),
+    ):
+        ax.vlines(dates[rows], 0, days["calls"][rows], color=colour, linewidth=width, label=name)
+    ax.set(ylabel=label("Calls", "Llamados"), xlabel=label("Day", "Día"), ylim=(0, None))
+    figure.autofmt_xdate()
+    figure.legend(loc="outside upper left", ncols=2)
+    return figure
+
+
+def backlog_at_closing(days: pd.DataFrame, *, label: Wording = ENGLISH) -> Figure:
+    """Each ``policy``'s ``backlog`` on each ``day``, which counts from 0."""
+    figure, ax = new_figure(size=(7.5, 3.4))
+    count = days["policy"].nunique()
+    # Widest first, so that lines which coincide all show.
+    for rank, (policy, rows) in enumerate(days.groupby("policy", sort=False)):
+        style = {"color": policy_colour(str(policy)), "linewidth": 1 + 0.7 * (count - 1 - rank)}
+        ax.plot(rows["day"] + 1, rows["backlog"], ".-", label=plain(policy), **style)
+    ax.set_xlabel(label("Working day", "Día hábil"))
+    ax.set_ylabel(label("Calls waiting at closing", "Llamados en espera al cierre"))
+    ax.set_ylim(-0.2, 1.1 * max(1, days["backlog"].max()))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True))
+    figure.legend(loc="outside upper left", ncols=min(count, 5))
+    return figure
