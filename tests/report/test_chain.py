@@ -25,6 +25,8 @@ pathlib.Path(out, f"table_{size}.csv").write_text(f"{alpha} {sys.executable}")
 if signal:
     pathlib.Path(signal).write_text(str(os.getpid()))
     time.sleep(600)
+if size == 0:
+    os._exit(1)
 if size < 0:
     raise type("InputError", (Exception,), {})("size: is negative")
 """
@@ -74,6 +76,8 @@ def test_reruns_say_what_changed_and_drop_only_their_own_stale_files(stand_ins, 
     before = content(out)
     assert main([*figures, "--set", "size=-1"]) == 2
     assert "01_first.ipynb: size: is negative" in capsys.readouterr().err
+    assert main([*figures, "--only", "01", "--set", "size=0"]) == 2
+    assert "01_first.ipynb: its Python process died" in capsys.readouterr().err
     assert content(out) == before
 
 
@@ -88,7 +92,8 @@ def test_ctrl_c_ends_the_kernels_and_changes_nothing(stand_ins, tmp_path, capfd)
 
     threading.Thread(target=interrupt).start()
     assert main(["figures", "--out", str(tmp_path / "out"), "--set", f"signal={signal}"]) == 130
-    assert "Traceback" not in capfd.readouterr().err and files_in(tmp_path / "out") == []
+    said = [line for line in capfd.readouterr().err.splitlines() if "02_second" not in line]
+    assert said == ["ttp: interrupted"] and files_in(tmp_path / "out") == []
     with pytest.raises(ProcessLookupError):
         os.kill(int(signal.read_text()), 0)
 

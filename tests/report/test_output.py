@@ -35,7 +35,7 @@ def test_two_runs_write_the_same_bytes_and_a_gallery(tmp_path):
     assert "fig_5_2_gantt.pdf" in files and "fig_extra.pdf" not in files
     gallery = files["README.md"].decode()
     assert "synthetic" in gallery
-    assert "### Figure 5.2: A day\n\n([PDF](fig_5_2_gantt.pdf))" in gallery
+    assert "### Figure 5.2: A day\n\nAlso as [PDF](fig_5_2_gantt.pdf)." in gallery
     assert "[Table A.1: Stops](table_a_1_stops.csv)." in gallery
     assert "(map_shift.html)" in gallery
     assert "### More \\<b\\>x\\</b\\>\n\nBy 1.5 km.\n" in gallery

@@ -16,6 +16,7 @@ import joblib
 import nbformat
 import pandas as pd
 import papermill
+from nbclient.exceptions import DeadKernelError
 
 from ttp.demand.assumptions import Assumptions
 from ttp.problem.errors import InputError, unknown
@@ -178,6 +179,9 @@ class _Run:
                 raise InputError(f"{self.path.name}: {error.evalue}") from None
             error.add_note(f"The notebook is {self.path}")
             raise
+        except DeadKernelError:
+            advice = "if memory ran out, try --jobs 1"
+            raise InputError(f"{self.path.name}: its Python process died; {advice}") from None
         self.seconds = time.perf_counter() - started
         captions.attach(self.notebook.cells, saved_by, folder)
         write_chapter(self.notebook, self.path.stem, folder)

@@ -174,7 +174,7 @@ def _item(path: Path, caption: str) -> str:
     picture = path.with_suffix(".png")
     heading = f"[{title}]({path.name})" if path.suffix == ".html" else title
     if original and path == picture:
-        others.append(f"([PDF]({path.stem}.pdf))")
+        others.append(f"Also as [PDF]({path.stem}.pdf).")
     paragraphs = [f"### {heading}", " ".join(others)]
     if picture.exists():
         paragraphs.append(f"![{title}]({picture.name})")

@@ -1,6 +1,6 @@
 """Run notebooks with papermill, in kernels of this interpreter that can be stopped at once."""
 
-import asyncio
+import logging
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -9,9 +9,13 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from papermill.parameterize import parameterize_notebook
 
 START_SECONDS = 300  # a busy machine is slow, not broken
+
+# A kernel's death is raised as well as logged, and after Ctrl-C it is no news.
+logging.getLogger("papermill").addFilter(lambda record: "Kernel died" not in str(record.msg))
 
 
 class Kernels:
@@ -76,4 +80,4 @@ class Kernels:
         for manager in list(self._started):
             provisioner: Any = manager.provisioner
             if provisioner and provisioner.has_process:
-                asyncio.run(provisioner.kill())
+                run_sync(provisioner.kill)()  # unlike asyncio.run, it works inside a notebook too
