@@ -141,7 +141,7 @@ def run_study(
 def as_policies(runs: Mapping[str, Study]) -> Study:
     """One policy's studies of the same shifts under several settings, with a "policy" for each."""
     first = next(iter(runs.values()))
-    plans = {}
+    plans: dict[_Key, Plan] = {}
     for setting, study in runs.items():
         if len(study.policies) != 1 or list(study.instances) != list(first.instances):
             raise InputError(f"the study {setting!r} should have one policy, and the same shifts")
