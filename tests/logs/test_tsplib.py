@@ -122,3 +122,9 @@ def test_solomon(write):
 def test_a_bad_file_says_why(write, text, message):
     with pytest.raises(InputError, match=f"file.csv: .*{message}"):
         import_instance(write(text), 1)
+
+
+def test_words_in_a_comment_are_not_keywords(write):
+    header = "NAME: GEOFF\nCOMMENT: no DEPOT_SECTION\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+    path = write(header + "NODE_COORD_SECTION\n1 0 0\n2 3.0e+02 4.0e+02\n")
+    assert import_instance(path, 1).instance.travel[0] == (0, 500)

@@ -142,5 +142,11 @@ def test_a_fleet_that_falls_behind_is_told_so():
 
 
 def test_intervals_take_a_week_or_more_as_one_observation():
-    assert list(in_batches(pd.Series([1] * 5 + [2] * 5))) == [5, 10]
-    assert list(in_batches(pd.Series([1] * 9))) == [9]
+    assert list(in_batches(pd.DataFrame({"calls": [1] * 5 + [0] * 5 + [2] * 5}))["calls"]) == [
+        5,
+        10,
+    ]
+    assert list(in_batches(pd.DataFrame({"calls": [1] * 9}))["calls"]) == [9]
+    # Of two weeks, one serves 5 calls of 5 on their day and the other 4 of 5.
+    level = service_levels(on_end([*range(0, 900, 100), 980])).iloc[0]
+    assert list(level[["same day (%)", "low (%)", "high (%)"]]) == pytest.approx([90, 0, 100])

@@ -102,6 +102,7 @@ def _text(path: str | os.PathLike[str]) -> str:
         text = file.read(_MOST_CHARACTERS)
     if stated := re.search(r"DIMENSION\s*:\s*(\d{1,12})", text):
         _check_size(int(stated[1]))
+    text = re.sub(r"(?m)^\s*(NAME|COMMENT)\s*:.*", "", text)  # vrplib would act on an EOF in them
     return text.replace("\x1a", "").replace("\u00a0", " ")
 
 

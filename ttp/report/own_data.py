@@ -148,10 +148,9 @@ class Report:
         daily = daily_costs(study)
         if self.shifts.setup.carry_over:
             (first,) = self.shifts.instances
-            daily["day"] = np.busday_offset(
-                first, daily["day"], weekmask=self.shifts.hours.weekdays
-            )
-            daily["day"] = daily["day"].dt.strftime("%F")
+            weekdays = self.shifts.hours.weekdays
+            dates = np.busday_offset(np.datetime64(first), list(daily["day"]), weekmask=weekdays)
+            daily["day"] = dates.astype(str)
         self._table(daily, "days", "Each policy's cost on each evaluated day.")
         caption = "Mean minutes a day, and the change in cost with its paired 95% interval."
         return self._table(summary(study), "policies", caption)

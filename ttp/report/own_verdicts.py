@@ -44,12 +44,12 @@ def summary(study: Study) -> pd.DataFrame:
 
 def _changes(study: Study) -> dict[str, Interval]:
     """Each policy's change in cost from the first, paired by day or by batch of days."""
-    costs = dict(list(daily_costs(study).groupby("policy", sort=False)["cost"]))
-    if carries_over(study):
-        costs = {policy: in_batches(daily) for policy, daily in costs.items()}
+    costs = {
+        policy: (in_batches(days) if carries_over(study) else days)["cost"].to_numpy()
+        for policy, days in daily_costs(study).groupby("policy", sort=False)
+    }
     baseline, *others = study.policies
-    values = {policy: np.asarray(cost) for policy, cost in costs.items()}
-    return {policy: percent_change(values[policy], values[baseline]) for policy in others}
+    return {policy: percent_change(costs[policy], costs[baseline]) for policy in others}
 
 
 def cheapest(study: Study) -> str:
@@ -76,7 +76,7 @@ def verdict(study: Study) -> str:
             chance = "" if low > 0 or high < 0 else ", so chance may explain it"
             doubt = f"95% interval {low:+.1f}% to {high:+.1f}%{chance}"
         elif carries_over(study):
-            doubt = f"under {2 * BATCH_DAYS} days on end give no interval"
+            doubt = f"an interval takes {2 * BATCH_DAYS} days with calls"
         else:
             doubt = "one day gives no interval"
         sentences.append(f"{policy} costs {size} {baseline} ({doubt}).")

@@ -43,7 +43,7 @@ _KINDS: dict[str, Any] = {
     "within": _Positive,
     "level": Annotated[_Positive, Field(le=100)],
     "log": str | os.PathLike | None,
-    "technicians": _Count,
+    "technicians": _Count | str | os.PathLike,
     "policies": list[str] | str | None,
     "reading": dict[str, Any],
     "operation": dict[str, Any],
@@ -78,8 +78,9 @@ def _check_own_data(given: Mapping[str, Any]) -> None:
     from ttp.report.own_data import checked
 
     checked(given.get("policies"))
-    if given.get("log") is not None and not os.path.exists(given["log"]):
-        raise InputError(f"log: {given['log']} does not exist")
+    for name in ("log", "technicians"):
+        if isinstance(given.get(name), str | os.PathLike) and not os.path.exists(given[name]):
+            raise InputError(f"{name}: {given[name]} does not exist")
     fleet = {"technicians": given.get("technicians", 1)}
     for name, kind, needed in (("reading", Reading, {}), ("operation", Setup, fleet)):
         keys = inspect.signature(kind).parameters

@@ -12,7 +12,7 @@ import pandas as pd
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.study.runner import Study
-from ttp.study.statistics import percent_of
+from ttp.study.statistics import NOISE, percent_of
 
 BATCH_DAYS = 5  # at least
 _MOST_BATCHES = 12
@@ -64,10 +64,19 @@ def _days(instance: Instance, plan: Plan) -> pd.DataFrame:
     return days
 
 
-def in_batches(values: pd.Series) -> np.ndarray:
-    """The sums of a daily series over batches of consecutive days, of nearly equal lengths."""
-    count = np.clip(len(values) // BATCH_DAYS, 1, _MOST_BATCHES)
-    return np.array([math.fsum(batch) for batch in np.array_split(values.to_numpy(), count)])
+def in_batches(days: pd.DataFrame) -> pd.DataFrame:
+    """One policy's days, summed over batches of nearly equal length that have calls."""
+    count = np.clip(len(days) // BATCH_DAYS, 1, _MOST_BATCHES)
+    sums = days.groupby(np.arange(len(days)) * count // len(days)).sum(numeric_only=True)
+    return sums[sums["calls"] > 0]
+
+
+def _per_call(part: pd.Series, calls: pd.Series, most: float = math.inf) -> np.ndarray:
+    """A mean over calls, and its interval. If no batch differs, the width is unknown, not 0."""
+    mean, low, high = np.divide(percent_of(part, calls), 100)
+    if high - low < NOISE:
+        low = high = math.nan
+    return np.clip([mean, low, high], 0, most)
 
 
 def service_levels(study: Study) -> pd.DataFrame:
@@ -77,12 +86,12 @@ def service_levels(study: Study) -> pd.DataFrame:
     for policy, days in daily_outcomes(study).groupby("policy", sort=False):
         calls = call_outcomes(instance, study.plans[name, str(policy)])
         waits = calls["arrive"] - calls["opens"]
-        share = percent_of(in_batches(days["same_day"]), in_batches(days["calls"]))
-        waited = in_batches(days["lateness"] + days["waiting"])
-        wait = np.divide(percent_of(waited, in_batches(days["calls"] - days["deferred"])), 100)
+        sums = in_batches(days)
+        share = 100 * _per_call(sums["same_day"], sums["calls"], most=1)
+        wait = _per_call(sums["lateness"] + sums["waiting"], sums["calls"] - sums["deferred"])
         row = {"policy": policy}
-        row |= zip(("same day (%)", "low (%)", "high (%)"), np.clip(share, 0, 100), strict=True)
-        row |= zip(("mean wait", "low wait", "high wait"), wait.clip(0), strict=True)
+        row |= zip(("same day (%)", "low (%)", "high (%)"), share, strict=True)
+        row |= zip(("mean wait", "low wait", "high wait"), wait, strict=True)
         row |= {"95% wait": waits.quantile(0.95), "longest wait": waits.max()}
         rows.append(row | {"deferred": calls["deferred"].sum()})
     return pd.DataFrame(rows)
