@@ -28,11 +28,11 @@ dependencies:
   - pygments>=2.17
   - pyomo>=6.10
   - pyproj>=3.6
-  - scipy>=1.14
+  - scipy>=1.15
   - seaborn>=0.13.2
   - shapely>=2.1
-  - sphinx>=8.1
-  - sphinx-book-theme>=1.1
+  - sphinx>=8.2
+  - sphinx-book-theme>=1.4
   - tqdm>=4.66
   # For clusters, make test and make lint
   - distributed>=2025.1

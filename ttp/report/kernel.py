@@ -25,6 +25,7 @@ class Kernels:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         # Jupyter reads $ in a value as the start of a variable.
         values = {name: value.replace("$", "$$") for name, value in environment.items()}
+        values["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an older kernel warns about debugging
         spec = KernelSpec(argv=[*command, "--log-level=CRITICAL"], env=values, language="python")
         started: list[AsyncKernelManager] = []
 
