@@ -25,9 +25,10 @@ class Heat(NamedTuple):
 
 SOON = 3  # a trip starts soon if fewer calls than this are expected before it
 HORIZON = 24  # calls in a scenario
-RACE = (Heat(24, 150), Heat(80, 40), Heat(300, 10), Heat(800, 3))
+RACE = (Heat(16, 150), Heat(56, 36), Heat(200, 9), Heat(500, 3))
 DOUBT = 1.5  # a rival drops out when it is this many standard errors behind the holder
 CHANGES = 10  # races in one decision, at most
+FOLLOW_UP = 1 / 3  # a later race has this share of the first one's rivals
 RESHUFFLES = 1 / 5  # for each rival of the first kind
 RELOCATIONS = 1 / 4
 FULL_EFFORT = 90  # calls and technicians; a larger shift gets fewer rivals and races
@@ -66,13 +67,14 @@ class Anticipate(Reoptimise):
         shape = (sum(heat.scenarios for heat in RACE), HORIZON)
         futures = scenarios.draw(packed, view.now, self.seen, shape, view.rng)
         effort = _effort(len(view.instance.calls), len(best.plan))
-        width = math.ceil(effort * RACE[0].rivals)
-        for _ in range(math.ceil(effort**2 * CHANGES)):
+        for race in range(math.ceil(effort**2 * CHANGES)):
+            share = effort * (FOLLOW_UP if race else 1)
+            width = math.ceil(share * RACE[0].rivals)
             rivals = departures(packed, best, soon, width)
             count = math.ceil(effort * width * RESHUFFLES)
             rivals += reshuffles(packed, best, soon, count, view.rng)
             rivals += relocations(packed, best, soon, int(width * RELOCATIONS))
-            winner = _race(packed, best, rivals, futures, effort)
+            winner = _race(packed, best, rivals, futures, share)
             if winner is None:
                 break
             best = winner

@@ -26,6 +26,7 @@ POOL = 2000
 POOL_PER_CALL = 30
 WARM_PER_ROW = 2  # columns that the master starts with: those that priced best last time
 INTEGER_COLUMNS = 300  # in the integer master, and one more for each call
+INTEGER_NODES = 30
 
 
 class Step(NamedTuple):
@@ -103,10 +104,11 @@ class DCG(Planner):
             return plan, old.columns
         best = Incumbent(packed, plan)
         best.offer(whole := master.whole_plan())
-        if whole is None:
-            size = INTEGER_COLUMNS + len(data.calls)
-            promising = distinct(stack(master.routes, pool.best(size)))
-            best.recombine(rows, promising, lp.duals, size, budget)
+        gap = 0.0 if whole is not None else best.target - lp.history[-1].master
+        if gap > 0:
+            # A better plan can use only columns whose reduced cost is within the gap.
+            master.add(pool.best(INTEGER_COLUMNS + len(data.calls), below=gap))
+            best.offer(master.dive(best.target, INTEGER_NODES, budget))
         return best.plan, pool.best(POOL + POOL_PER_CALL * len(data.calls))
 
 

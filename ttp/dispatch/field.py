@@ -1,7 +1,7 @@
 """The technicians out in the field: where they are, and the trips that they make."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ttp.dispatch.view import Idle, Visit
@@ -22,6 +22,7 @@ class Worker:
     planned: tuple[Visit, ...] = ()
     driven: list[Stop] = field(default_factory=list)
     last: Visit | None = None
+    shown: Technician | None = None  # as the dispatcher last saw them
 
 
 class Field:
@@ -48,19 +49,31 @@ class Field:
         for worker in self.workers.values():
             worker.zone = worker.technician.zone
             worker.last = None
+            worker.shown = None
 
     def drive(self, now: float, event: float) -> float:
         """Make every trip that starts before an event. Returns when the next decision is due:
         at that event, or sooner if a job ends at an unexpected time."""
-        while True:
-            surprises = (w.free for w in self.workers.values() if now < w.free != w.expected)
-            until = min([event, *surprises])
-            free_in_time = (w for w in self.workers.values() if w.planned and w.free < until)
-            trips = ((self._next_trip(worker, now), worker) for worker in free_in_time)
-            trip, worker = min(trips, key=lambda pair: pair[0].depart, default=(None, None))
-            if trip is None or worker is None or trip.depart >= until:
-                return until
-            self._make(worker, trip)
+        until = min([event, *self._surprises(now, self.workers.values())])
+        trips = {
+            name: self._next_trip(worker, now)
+            for name, worker in self.workers.items()
+            if worker.planned and worker.free < until
+        }
+        while trips:
+            name = min(trips, key=lambda name: trips[name].depart)
+            if trips[name].depart >= until:
+                break
+            worker = self.workers[name]
+            self._make(worker, trips.pop(name))
+            until = min([until, *self._surprises(now, [worker])])
+            if worker.planned and worker.free < until:
+                trips[name] = self._next_trip(worker, now)
+        return until
+
+    def _surprises(self, now: float, workers: Iterable[Worker]) -> list[float]:
+        """When the jobs under way end, if that is not when they are expected to."""
+        return [worker.free for worker in workers if now < worker.free != worker.expected]
 
     def _next_trip(self, worker: Worker, now: float) -> rule.Visit:
         """The trip to a worker's next stop, just in time. None departs if today is too short."""
@@ -95,7 +108,9 @@ class Field:
         known = []
         for technician, worker in zip(shown.technicians, self.workers.values(), strict=True):
             ready = now if worker.free <= now else max(now, worker.expected)
-            known.append(technician.model_copy(update={"zone": worker.zone, "ready": ready}))
+            if not worker.shown or (worker.shown.zone, worker.shown.ready) != (worker.zone, ready):
+                worker.shown = technician.model_copy(update={"zone": worker.zone, "ready": ready})
+            known.append(worker.shown)
         return tuple(known)
 
     def routes(self) -> list[Route]:

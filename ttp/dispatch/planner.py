@@ -10,6 +10,7 @@ from ttp.problem.instance import Instance, TimeSpace
 from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE, POINT
 from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.pools import pool_of
+from ttp.routing.fast.size import too_many_cells, without_reward
 
 
 class Planner:
@@ -31,7 +32,10 @@ class Planner:
                 "idle_points": given.idle_points if self.idle_points else (),
                 "time_space": (given.time_space or TimeSpace()) if self.time_space else None,
             }
-            self._packed = PackedInstance(given.model_copy(update=rules), skip_last=self.skip_last)
+            given = given.model_copy(update=rules)
+            if too_many_cells(given):
+                given = without_reward(given)
+            self._packed = PackedInstance(given, skip_last=self.skip_last)
             self._setting = setting
         settled = Visit if self.skip_last else Idle
         parked = {name for name, last in view.last.items() if isinstance(last, settled)}

@@ -1,18 +1,17 @@
 """Plans that differ from a given one in the trips that start soon."""
 
-from collections.abc import Iterator
-from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ttp.problem.coverage import demand
 from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE, TECHNICIAN, arrivals, evaluate
+from ttp.routing.fast.kernels.moves import columns_after
 from ttp.routing.fast.local_search import local_search
 from ttp.routing.fast.packed import PackedInstance
-from ttp.routing.fast.pools import calls_of, least_first, pool_of, stack
+from ttp.routing.fast.pools import calls_of, least_first
 
-MOST_EXCHANGES = 12_000
+MOST_PLACES = 4000  # pairs of a technician who leaves and a place on some route
 
 # A reshuffle holds some technicians back, and searches briefly
 HELD_BACK = 0.5  # the share of them
@@ -27,8 +26,6 @@ CALLS_FIRST = 15  # that come in first, and may take the nearest of them
 WAIT_AS_TRAVEL = 0.5  # a technician who is free later counts as farther away
 ZONES_EACH = 3
 
-_Queue = tuple[int, list[int]]  # a technician, and their calls
-
 
 class Option(NamedTuple):
     """A plan, and the zone (or NONE) where each technician goes on finishing it."""
@@ -41,65 +38,55 @@ def departures(packed: PackedInstance, option: Option, soon: float, count: int) 
     """The cheapest plans that send a technician who leaves soon to another call, or to none."""
     data = packed.arrays
     plan = option.plan
-    traits = data.technicians[["zone", "ready", "kind", "home"]].tolist()
-    leaves_soon = (data.technicians["ready"] < soon).tolist()
-    queues = [calls_of(column) for column in plan]
     # Of technicians who are alike and have nothing to do, one can stand for all.
-    unlike = list({(traits[t], *queue): t for t, queue in enumerate(queues)}.values())
-    leaving = sorted((t for t in unlike if leaves_soon[t]), key=lambda t: not queues[t])
-    every_change = (change for t in leaving for change in _exchanges(queues, t, unlike))
-    changes = list(islice(every_change, MOST_EXCHANGES))
+    traits = data.technicians[["zone", "ready", "kind", "home"]].tolist()
+    queues = {(traits[t], *calls_of(column)): t for t, column in enumerate(plan.tolist())}
+    unlike = np.array(list(queues.values()))
+    leaves_soon = data.technicians["ready"] < soon
+    leaving = unlike[leaves_soon[unlike]]
+    leaving = leaving[least_first(plan[leaving, LENGTH] == 0)]
+    pairs = columns_after(plan, _first_call_moves(plan[:, LENGTH], leaving, unlike))
+    if not len(pairs):
+        return []
+    owners = pairs[:, :, TECHNICIAN]
+    costs = evaluate(data, pairs.reshape(-1, pairs.shape[2]))[0].reshape(-1, 2)
+    added = (costs - evaluate(data, plan)[0][owners]).sum(axis=1)
 
-    columns = pool_of((t, calls, NONE) for change in changes for t, calls in change)
-    before = evaluate(data, plan)[0][columns[:, TECHNICIAN]]
-    added = (evaluate(data, columns)[0] - before).reshape(-1, 2).sum(axis=1)
-
-    # Changes that alter the same first trips count as one, the cheapest.
+    # Moves that alter the same first trips count as one, the cheapest.
+    firsts = plan[:, FIRST].tolist()
+    wide = np.pad(plan, ((0, 0), (0, pairs.shape[2] - plan.shape[1])), constant_values=NONE)
     rivals: dict[frozenset, Option] = {}
-    for c in least_first(added, int(np.isfinite(added).sum())).tolist():
-        soonest = [(t, calls) for t, calls in changes[c] if leaves_soon[t]]
-        old_trips = {(traits[t], *queues[t][:1]) for t, _ in soonest}
-        new_trips = {(traits[t], *calls[:1]) for t, calls in soonest}
+    for m in least_first(added, int(np.isfinite(added).sum())).tolist():
+        soonest = [column for column in pairs[m].tolist() if leaves_soon[column[TECHNICIAN]]]
+        old_trips = {(traits[c[TECHNICIAN]], firsts[c[TECHNICIAN]]) for c in soonest}
+        new_trips = {(traits[c[TECHNICIAN]], c[FIRST]) for c in soonest}
         altered = frozenset(old_trips ^ new_trips)
         if altered and altered not in rivals:
-            rivals[altered] = _with_columns(option, columns[2 * c : 2 * c + 2])
+            rival = rivals[altered] = Option(wide.copy(), option.moves.copy())
+            rival.plan[owners[m]] = pairs[m]
+            rival.moves[owners[m]] = NONE
             if len(rivals) >= count:
                 break
     return list(rivals.values())
 
 
-def _with_columns(option: Option, columns: np.ndarray) -> Option:
-    fleet = len(option.plan)
-    both = stack(option.plan, columns)
-    both[columns[:, TECHNICIAN]] = both[fleet:]
-    moves = option.moves.copy()
-    moves[columns[:, TECHNICIAN]] = NONE
-    return Option(both[:fleet], moves)
+def _first_call_moves(lengths: np.ndarray, leaving: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The moves (see ``kernels/moves.py``) that give a technician who leaves another first call."""
+    places = [(u, j) for u in others.tolist() for j in range(1, lengths[u] + 2)]
+    t = np.repeat(leaving, len(places))[:MOST_PLACES]
+    u, j = np.tile(np.array(places).T, len(leaving))[:, :MOST_PLACES]
+    mine = lengths[t]
+    theirs = lengths[u] + 1 - j  # the calls from place j on
+    apart = t != u
 
+    def where(possible: np.ndarray, given: Any, taken: Any) -> np.ndarray:
+        return np.column_stack(np.broadcast_arrays(t, 1, given, u, j, taken))[possible]
 
-def _exchanges(
-    queues: list[list[int]], t: int, others: list[int]
-) -> Iterator[tuple[_Queue, _Queue]]:
-    """Changes to two routes that give technician t another first call."""
-    mine = queues[t]
-    first = mine[:1]
-    for u in others:
-        if u == t or not (mine or queues[u]):
-            continue
-        for k in range(len(queues[u]) + 1):
-            head = queues[u][:k]
-            call = queues[u][k : k + 1]
-            tail = queues[u][k + 1 :]
-            yield (t, call + tail), (u, head + mine)  # trade my route for their tail
-            if mine:
-                yield (t, mine[1:]), (u, head + first + call + tail)  # give my first call away
-            if call:
-                yield (t, call + mine), (u, head + tail)  # take one of theirs first
-            if call and mine:
-                yield (t, call + mine[1:]), (u, head + first + tail)  # swap the two
-    for k in range(1, len(mine)):
-        reordered = (t, [mine[k], *mine[:k], *mine[k + 1 :]])
-        yield reordered, reordered  # as a pair like the rest; its cost counts twice in the ranking
+    trade_tails = where(apart & (mine + theirs > 0), mine, theirs)
+    give_first = where(apart & (mine > 0), 1, 0)
+    take_one = where((apart | (j > 1)) & (theirs > 0), 0, 1)  # or bring one's own forward
+    swap_first = where(apart & (mine > 0) & (theirs > 0), 1, 1)
+    return np.vstack([trade_tails, give_first, take_one, swap_first]).astype(np.int64)
 
 
 def reshuffles(

@@ -34,16 +34,15 @@ class StoredColumns:
         """Work out each column's best idle point, and its reduced cost."""
         self.reduced = best_endings(self.rows.packed.arrays, self.columns, self.rows.prices(duals))
 
-    def best(self, count: int) -> np.ndarray:
-        """The feasible columns of least reduced cost."""
-        feasible = int(np.isfinite(self.reduced).sum())
-        return self.columns[least_first(self.reduced, min(count, feasible))]
+    def best(self, count: int, below: float = math.inf) -> np.ndarray:
+        """Up to ``count`` columns of least reduced cost, all of them feasible and ``below``."""
+        wanted = np.flatnonzero(self.reduced < below)
+        return self.columns[wanted[least_first(self.reduced[wanted], count)]]
 
     def __call__(self, value: float, duals: np.ndarray, budget: Budget) -> Priced:
         self.price(duals)
-        negative = np.flatnonzero(self.reduced < -TOLERANCE)
-        wanted = negative[least_first(self.reduced[negative], COLUMNS_PER_ROUND + len(duals))]
-        return Priced(self.columns[wanted], self.reduced.min(initial=0), -math.inf)
+        wanted = self.best(COLUMNS_PER_ROUND + len(duals), below=-TOLERANCE)
+        return Priced(wanted, self.reduced.min(initial=0), -math.inf)
 
 
 def for_each_technician(packed: PackedInstance, pool: np.ndarray) -> np.ndarray:

@@ -84,6 +84,15 @@ def reward(instance: Instance, routes: Iterable[Route]) -> float:
     return float(beta * (block_demand(instance) * covered).sum() - rules.shortfall * missing)
 
 
+def most_reward(instance: Instance) -> float:
+    """No plan earns more than if everybody always stood in the zone that covers most demand."""
+    if not (instance.idle_points or instance.time_space):
+        return 0.0
+    fleet = len(instance.technicians)
+    best_zone = covered_sum(covers(instance), demand(instance)).max()
+    return float(instance.weights.coverage * fleet * best_zone)
+
+
 def shortfalls(instance: Instance, routes: Iterable[Route]) -> tuple[Shortfall, ...] | None:
     """Every zone and block below the minimum; None without ``time_space``."""
     if instance.time_space is None:

@@ -124,6 +124,11 @@ class TimeSpace(Record):
     minimum: Amount = 0.0
     shortfall: Amount = 0.0
 
+    def is_linear(self, technicians: int) -> bool:
+        """Without a cap or a minimum that binds, one's reward does not depend on the others."""
+        is_capped = self.cap is not None and self.cap < technicians
+        return not is_capped and not self.minimum * self.shortfall
+
 
 class Instance(Document):
     """A shift, as docs/formats.md describes it. Immutable: ``replace`` makes a changed copy."""

@@ -7,9 +7,11 @@ import numpy as np
 
 from ttp.problem.plan import Iteration
 from ttp.routing.budget import Budget
+from ttp.routing.fast.branching import Tree
 from ttp.routing.fast.incumbent import Incumbent
 from ttp.routing.fast.kernels.columns import NONE, POINT, TECHNICIAN, arrivals
 from ttp.routing.fast.local_search import local_search
+from ttp.routing.fast.long_routes import solve_long
 from ttp.routing.fast.master import Master
 from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.pools import calls_of, distinct, least_first, pool_of, stack
@@ -18,6 +20,7 @@ from ttp.routing.fast.proof import prove
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import generate
 
+LONG_ROUTE = 25  # calls for each technician: pricing would not converge
 MOST_STEPS_PER_CALL = 400
 SEARCH_WORK = 7e7  # steps times the places in a plan, at most
 
@@ -71,36 +74,75 @@ def solve_fast(
     start: np.ndarray | None = None,
 ) -> Solved:
     """Solve a static problem. A pool that will be reused needs ``merge_calls`` off."""
-    calls = len(packed.arrays.calls)
-    steps = search_steps(calls, len(packed.arrays.technicians))
+    data = packed.arrays
+    calls = len(data.calls)
+    is_long = calls >= LONG_ROUTE * len(data.technicians) and data.deferral == math.inf
 
     # 1. A plan and the first columns, by local search
+    steps = 0 if is_long else search_steps(calls, len(data.technicians))
     wanted = FIRST_COLUMNS + FIRST_COLUMNS_PER_CALL * calls
     share = budget.share(SEARCH_TIME)
     plan, pool = local_search(packed, steps, rng, start=start, columns=wanted, budget=share)
     best = Incumbent(packed, plan)
     budget.report(cost=best.objective)
+    if is_long:
+        solve_long(best, rng, share if exact else budget)
+        pool = best.plan
+        if best.optimal or not exact:
+            return Solved(best, pool, ())
 
     # 2. The bound, by column generation
-    relaxed = _without_distant_promises(packed, plan) if merge_calls else packed
-    rows = Rows(relaxed, merge_calls)
-    master = Master(rows, pool)
-    pricer = Pricer(rows, EXACT_LABEL_WORK if exact else LABEL_WORK)
+    relaxed = _without_distant_promises(packed, best.plan) if merge_calls else packed
+    master = Master(Rows(relaxed, merge_calls), pool)
+    pricer = Pricer(master.rows, EXACT_LABEL_WORK if exact else LABEL_WORK)
     lp = generate(master, pricer, budget.share(BOUND_TIME), math.inf if exact else ROUNDS)
     best.prove(lp.bound)
-    pool = master.routes
     if not lp.converged:
-        # Without a bound to lean on, search afresh: on long routes one search often misses.
-        for _ in range(32 if calls <= 100 else 8):
-            if budget.left:
-                best.offer(local_search(packed, steps, rng, budget=budget)[0])
-        return Solved(best, pool, lp.history)
+        if not is_long:
+            solve_long(best, rng, budget)
+        return Solved(best, master.routes, lp.history)
 
-    # 3. A plan from the LP's solution: as it is, rounded and polished, or by the integer master
+    # 3. A plan from the LP's solution. With hours or skills, a little branching helps both.
     best.offer(master.whole_plan())
+    if data.has_roster and not data.day and not best.optimal:
+        tree = Tree(best, master, pricer, budget.share(BOUND_TIME))
+        tree.grow(by_technician=False)
+        solved = tree.solve(tree.leaves[0]).served is not None
+        guide = (tree.master, tree.duals) if solved else (master, lp.duals)
+        pool = _polish(best, *guide, steps, rng, budget)
+        tree.grow(by_technician=True)
+    else:
+        pool = _polish(best, master, lp.duals, steps, rng, budget)
+
+    # 4. The proof, on the relaxed problem. If its best plan turns out late, on the real one.
+    if exact and not best.optimal:
+        loose = Incumbent(relaxed, best.plan)
+        loose.prove(best.bound)
+        pricer.work = math.inf
+        prove(loose, pricer, lp.duals, budget)
+        best.merge(loose)
+        if loose.optimal and not best.optimal and relaxed is not packed:
+            best.merge(solve_fast(packed, rng, budget, exact=True, merge_calls=False).best)
+    return Solved(best, pool, lp.history)
+
+
+def _polish(
+    best: Incumbent,
+    master: Master,
+    duals: np.ndarray,
+    steps: int,
+    rng: np.random.Generator,
+    budget: Budget,
+) -> np.ndarray:
+    """Round the LP's solution and search from there, then solve the integer master.
+
+    Returns every column that was met.
+    """
+    calls = len(best.packed.arrays.calls)
+    pool = master.routes
     if not best.optimal:
         plan, more = local_search(
-            packed,
+            best.packed,
             steps,
             rng,
             start=_rounded(master),
@@ -112,18 +154,9 @@ def solve_fast(
         pool = distinct(stack(pool, more))
     if not best.optimal:
         size = INTEGER_COLUMNS + INTEGER_COLUMNS_PER_CALL * calls
-        best.recombine(rows, pool, lp.duals, size, budget)
+        best.recombine(master.rows, pool, duals, size, budget)
     budget.report(cost=best.objective, bound=best.bound)
-
-    # 4. The proof, on the relaxed problem. If its best plan turns out late, on the real one.
-    if exact and not best.optimal:
-        loose = Incumbent(relaxed, best.plan)
-        pricer.work = math.inf
-        prove(loose, pricer, lp.duals, budget)
-        best.merge(loose)
-        if loose.optimal and not best.optimal:
-            best.merge(solve_fast(packed, rng, budget, exact=True, merge_calls=False).best)
-    return Solved(best, pool, lp.history)
+    return pool
 
 
 def _without_distant_promises(packed: PackedInstance, plan: np.ndarray) -> PackedInstance:

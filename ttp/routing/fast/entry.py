@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ttp.problem.coverage import most_reward
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
 from ttp.routing.answer import Answer
@@ -17,10 +18,13 @@ from ttp.routing.fast.incumbent import Incumbent
 from ttp.routing.fast.kernels.columns import NONE, insert_cheapest
 from ttp.routing.fast.kernels.compiler import CACHE
 from ttp.routing.fast.kernels.labelling import best_endings
+from ttp.routing.fast.kernels.moves import columns_after
 from ttp.routing.fast.kernels.rollout import play_out
-from ttp.routing.fast.local_search import local_search
+from ttp.routing.fast.long_bounds import lower_bound
+from ttp.routing.fast.long_routes import improve
 from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.rows import Rows
+from ttp.routing.fast.size import too_many_cells, without_reward
 
 
 def solve_instance(
@@ -32,6 +36,10 @@ def solve_instance(
     start: Sequence[Route] | None = None,
 ) -> Answer:
     """Solve a shift. ``start`` is a plan to improve on, with a route for each technician."""
+    if too_many_cells(instance):
+        plain = without_reward(instance)
+        answer = solve_instance(plain, seed, budget, start=start)
+        return Answer(answer.routes, answer.bound - most_reward(instance), None, answer.finished)
     packed = PackedInstance(instance)
     first = None if start is None else packed.columns(start)
     rng = np.random.default_rng(seed)
@@ -42,17 +50,12 @@ def solve_instance(
 
 def is_optimal(instance: Instance, routes: Sequence[Route], bound: float) -> bool:
     """Whether a proven bound leaves no room for a better plan than these routes."""
+    if too_many_cells(instance):
+        return False
     packed = PackedInstance(instance)
     best = Incumbent(packed, packed.columns(routes))
     best.prove(bound)
     return best.optimal
-
-
-def inserted(instance: Instance, seed: int) -> list[Route]:
-    """The plan that puts each call, in random order, where it adds least."""
-    packed = PackedInstance(instance)
-    plan, _ = local_search(packed, 0, np.random.default_rng(seed))
-    return [packed.route(column) for column in plan]
 
 
 def warm_up() -> float:
@@ -74,3 +77,6 @@ def _load_kernels() -> None:
     plan = solve_fast(packed, np.random.default_rng(0), Budget()).best.plan
     best_endings(data, insert_cheapest(data, plan, 0), rows.prices(rows.upper))
     play_out(data, plan, np.full(1, NONE), data.calls[None].copy(), np.zeros((1, 1)), 0.0)
+    columns_after(plan, np.zeros((0, 6), np.int64))
+    improve(packed, plan, 0, np.random.default_rng(0), Budget())
+    lower_bound(packed, plan, Budget())

@@ -20,7 +20,7 @@ LEAST_ALPHA = 0.1  # lateness costs something even where waiting does not
 NEIGHBOURS = 60  # the nearest calls, among which a step removes some
 JITTER = 0.1  # on distances, so that calls in one zone have different neighbours
 BLOCKS_PER_PARKED = 3  # a rough guess, which only ranks the idle points
-FIRST_SLICE = 8  # steps
+FIRST_SLICE = 20_000  # steps times the places that each looks at
 SECONDS_PER_SLICE = 0.01  # short calls of the kernel keep Ctrl-C and the time limit prompt
 
 
@@ -45,7 +45,8 @@ def local_search(
     scale = _trip_cost(data) if steps else 0.0
 
     done = 0
-    size = FIRST_SLICE
+    places = (len(data.calls) + len(data.technicians)) * (1 + data.worth.shape[1] ** 2)
+    size = math.ceil(FIRST_SLICE / places)
     while done < steps and budget.left:
         began = budget.used
         # Under a time limit, cool by whichever runs out first: the steps or the seconds.
@@ -65,8 +66,8 @@ def _trip_cost(data: Arrays) -> float:
     """The mean trip between calls, times φ and α for each call that it delays."""
     if not len(data.calls):
         return 0.0
-    zones = np.unique(data.calls["zone"])
-    minutes = float(data.travel[np.ix_(zones, zones)].mean())
+    zones = np.flatnonzero(np.bincount(data.calls["zone"]))
+    minutes = float(data.travel[zones[:, None], zones].mean())
     per_route = len(data.calls) / len(data.technicians)
     return minutes * (data.phi + max(data.alpha, LEAST_ALPHA) * (1 + per_route) / 2)
 

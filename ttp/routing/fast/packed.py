@@ -36,8 +36,7 @@ class PackedInstance:
         self.cap = fleet if rules.cap is None else rules.cap
         self.minimum = rules.minimum
         self.shortfall = rules.shortfall
-        # Without a cap or a minimum, a technician's reward does not depend on the others.
-        self.linear = self.cap >= fleet and not self.minimum * self.shortfall
+        self.linear = rules.is_linear(fleet)
         self.cell_value, worth = self._blocks(instance, instance.start)
         # The penalty if nobody covered anything. ``cell_reward`` wins it back.
         self.constant = self.shortfall * self.minimum * self.cell_value.size

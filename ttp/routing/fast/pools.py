@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE
+from ttp.routing.fast.kernels.tables import is_first
 
 
 def pool_of(routes: Iterable[tuple[int, Sequence[int], int]]) -> np.ndarray:
@@ -34,9 +35,7 @@ def stack(*pools: np.ndarray) -> np.ndarray:
 def distinct(pool: np.ndarray) -> np.ndarray:
     """A pool without repeats, in its order."""
     pool = stack(pool)
-    as_bytes = pool.view(np.dtype((np.void, pool.itemsize * pool.shape[1]))).ravel()
-    _, firsts = np.unique(as_bytes, return_index=True)
-    return pool[np.sort(firsts)]
+    return pool[is_first(pool)]
 
 
 def least_first(values: np.ndarray, count: int | None = None) -> np.ndarray:

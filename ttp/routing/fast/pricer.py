@@ -1,12 +1,15 @@
 """The fast engine's pricing, (3.17)-(3.24) and (6.15)-(6.21), over routes that repeat no call."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from ttp.routing.budget import Budget
 from ttp.routing.fast.grain import tick
+from ttp.routing.fast.kernels.arrays import Arrays
 from ttp.routing.fast.kernels.bounds import Bounds, Prices, fill_bounds
 from ttp.routing.fast.kernels.columns import FIRST, NONE
 from ttp.routing.fast.kernels.labelling import (
@@ -40,7 +43,7 @@ BUCKETS = 150
 BUCKETS_WITH_BLOCKS = 500
 BUCKETS_FOR_EVERY = 1500
 FEWEST_BUCKETS = 8
-BOUND_WORK = 10**8  # buckets times pairs of zones
+BOUND_WORK = 10**8  # buckets times the trips and blocks that each looks at
 
 
 class _Found(NamedTuple):
@@ -107,6 +110,34 @@ class Pricer:
                 break
         return columns, least
 
+    @property
+    def allowed(self) -> np.ndarray:
+        """[technician, call]: who has the skill for what."""
+        return self.data.able[self.data.technicians["kind"]][:, self.data.calls["skill"]]
+
+    @contextmanager
+    def only(self, allowed: np.ndarray) -> Iterator[None]:
+        """Price as if each call needed a skill of its own, which those ``allowed`` have."""
+        before = self.data
+        calls = before.calls.copy()
+        calls["skill"] = np.arange(len(calls))
+        technicians = before.technicians.copy()
+        traits = np.column_stack([technicians["kind"], allowed])
+        _, leaders, technicians["kind"] = np.unique(
+            traits, axis=0, return_index=True, return_inverse=True
+        )
+        self.data = before._replace(
+            calls=calls,
+            technicians=technicians,
+            able=np.ascontiguousarray(allowed[leaders]),
+            hours=before.hours[before.technicians["kind"][leaders]],
+        )
+        self.rounds = 0
+        try:
+            yield
+        finally:
+            self.data = before
+
     def every(self, duals: np.ndarray, gap: float, most: int, budget: Budget) -> np.ndarray | None:
         """All routes of reduced cost below ``gap`` that a best plan could need, if few enough."""
         prices = self.rows.prices(duals)
@@ -151,11 +182,12 @@ class Pricer:
 
     def _bounds(self, prices: Prices, buckets: int) -> Bounds:
         """Completion bounds on a grid of times. It has a point for every tick, if that fits."""
-        data = self.data
+        data = _without_roster(self.data)
         origin = data.technicians["ready"].min()
-        span = max(self._horizon(prices) - origin, 1e-3)
-        pairs = (1 + len(self.rows.classes.zones)) ** 2
-        buckets = max(FEWEST_BUCKETS, min(buckets, BOUND_WORK // pairs))
+        span = max(_horizon(data, prices) - origin, 1e-3)
+        zones = 1 + len(self.rows.classes.zones)
+        per_bucket = zones * (zones + len(data.points) * data.worth.shape[1]) + data.worth.size
+        buckets = max(FEWEST_BUCKETS, min(buckets, BOUND_WORK // per_bucket))
         on_grid = self.tick > 0 and span / self.tick <= buckets
         step = span / buckets
         if self.tick:
@@ -164,27 +196,9 @@ class Pricer:
         shape = (int(span / step) + 3, len(data.travel))
         bounds = Bounds(np.empty(shape), np.empty(shape, np.int64), np.empty(shape), origin, step)
         blur = int(data.worth.size > 0 and not on_grid)
-        may_wait = data.worth.size > 0 and data.has_roster
-        question = (data._replace(has_roster=False), self.rows.classes, prices, bounds)
-        fill_bounds(*question, blur, may_wait)
+        may_wait = data.worth.size > 0 and self.data.has_roster
+        fill_bounds(data, self.rows.classes, prices, bounds, blur, may_wait)
         return bounds
-
-    def _horizon(self, prices: Prices) -> float:
-        """When no call is worth its dual any more, no block is left, or all must be done."""
-        data = self.data
-        calls = data.calls
-        ready = data.technicians["ready"]
-        prize = prices.call.clip(0) / calls["priority"]  # in minutes of lateness
-        by_waiting = calls["opens"] + prize / max(data.alpha, 1e-9)
-        promised = np.nan_to_num(calls["due"] - calls["opens"], posinf=0)
-        by_lateness = calls["due"] + prize - data.alpha * promised
-        worthless = np.minimum(np.minimum(by_waiting, by_lateness), calls["latest"])
-        horizon = worthless.max(initial=ready.min())
-        if data.worth.size:
-            horizon = max(horizon, data.moment + data.block * data.worth.shape[1])
-        longest_jobs = calls["service"] + data.travel.max(axis=0)[calls["zone"]]
-        all_done = calls["opens"].max(initial=ready.max()) + longest_jobs.sum()
-        return min(horizon, all_done + data.travel.max())
 
     def _forbid_cycles(self, columns: np.ndarray) -> np.ndarray:
         """Which columns repeat no call. The zones on a cycle remember its call from now on."""
@@ -200,3 +214,31 @@ class Pricer:
                     self.remember[np.ix_(cycle, row == row[call])] = True
                 last_seen[call] = k
         return ~repeats
+
+
+def _without_roster(data: Arrays) -> Arrays:
+    """Anybody may serve a call at any time, up to the last closing of those who have its skill."""
+    if not data.has_roster or data.day:
+        return data._replace(has_roster=False)
+    closing = data.hours["until"][:, -1:]  # [kind, 1]
+    last_closing = np.where(data.able, closing, -math.inf).max(axis=0)  # [skill]
+    calls = data.calls.copy()
+    calls["latest"] = np.minimum(calls["latest"], last_closing[calls["skill"]] - calls["service"])
+    return data._replace(has_roster=False, calls=calls)
+
+
+def _horizon(data: Arrays, prices: Prices) -> float:
+    """When no call is worth its dual any more, no block is left, or all must be done."""
+    calls = data.calls
+    ready = data.technicians["ready"]
+    prize = prices.call.clip(0) / calls["priority"]  # in minutes of lateness
+    by_waiting = calls["opens"] + prize / max(data.alpha, 1e-9)
+    promised = np.nan_to_num(calls["due"] - calls["opens"], posinf=0)
+    by_lateness = calls["due"] + prize - data.alpha * promised
+    worthless = np.minimum(np.minimum(by_waiting, by_lateness), calls["latest"])
+    horizon = worthless.max(initial=ready.min())
+    if data.worth.size:
+        horizon = max(horizon, data.moment + data.block * data.worth.shape[1])
+    longest_jobs = calls["service"] + data.travel.max(axis=0)[calls["zone"]]
+    all_done = calls["opens"].max(initial=ready.max()) + longest_jobs.sum()
+    return min(horizon, all_done + data.travel.max())

@@ -15,6 +15,7 @@ from scipy import sparse
 from ttp.problem.coverage import covered_sum
 from ttp.routing.fast.kernels.bounds import Classes, Prices
 from ttp.routing.fast.kernels.columns import FIRST, NONE, POINT, TECHNICIAN, arrivals, evaluate
+from ttp.routing.fast.kernels.tables import count_by_line
 from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.pools import least_first, stack
 
@@ -47,6 +48,8 @@ class Rows:
         self.call_row = call_class
         self.technician_row = len(calls) + technician_class
         self.point_row = partitioned + np.arange(len(data.points))
+        self._call_row_or_none = np.append(self.call_row, NONE)  # NONE, as an index, is the last
+        self._point_row_or_none = np.append(self.point_row, NONE)
         self.counted = partitioned + len(data.points)  # the rows that count a route's parts
         priced = (packed.cell_value > 0) | (packed.minimum * packed.shortfall > 0)
         self.cells = np.nonzero(priced & (not packed.linear))
@@ -73,13 +76,10 @@ class Rows:
 
     def counts(self, pool: np.ndarray) -> sparse.csr_array:
         """How often each column meets each call, technician and idle point: [column, row]."""
-        rows = np.column_stack(
-            [
-                np.append(self.call_row, NONE)[pool[:, FIRST:]],
-                self.technician_row[pool[:, TECHNICIAN]],
-                np.append(self.point_row, NONE)[pool[:, POINT]],
-            ]
-        )
+        rows = np.empty((len(pool), pool.shape[1] - 1), np.int64)
+        rows[:, :-2] = self._call_row_or_none[pool[:, FIRST:]]
+        rows[:, -2] = self.technician_row[pool[:, TECHNICIAN]]
+        rows[:, -1] = self._point_row_or_none[pool[:, POINT]]
         return tally(rows, self.counted)
 
     def entries(self, pool: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
@@ -152,7 +152,7 @@ class Rows:
         plan[:, TECHNICIAN] = least_first(self.technician_row)
         times = arrivals(self.packed.arrays, plan)
         visits = plan[:, FIRST:]
-        visited_row = np.append(self.call_row, NONE)[visits]
+        visited_row = self._call_row_or_none[visits]
         instance = self.packed.instance
         for c in np.flatnonzero(self.classes.calls[:, 1] != NONE):
             members = [j for j in self.classes.calls[c] if j != NONE]
@@ -178,8 +178,6 @@ def _members(classes: np.ndarray) -> np.ndarray:
 
 def tally(places: np.ndarray, width: int) -> sparse.csr_array:
     """A matrix whose entry [r, c] says how often ``places[r]`` holds c."""
-    real = places != NONE
-    starts = np.append(0, np.cumsum(real.sum(axis=1)))
-    matrix = sparse.csr_array((np.ones(starts[-1]), places[real], starts), (len(places), width))
-    matrix.sum_duplicates()
-    return matrix
+    return sparse.csr_array(
+        count_by_line(np.ascontiguousarray(places, np.int64)), (len(places), width)
+    )

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp.routing.fast.kernels.arrays import Arrays, serve, stay, stop
+from ttp.routing.fast.kernels.arrays import Arrays, is_able, serve, stay, stop
 from ttp.routing.fast.kernels.bounds import (
     Bounds,
     Classes,
@@ -165,6 +165,9 @@ def label(
     made = 0
     found = 0
     work = 0
+    best_parking = -math.inf if prices.worth.shape[1] else math.inf  # a bound on any such ending
+    for p in range(len(data.points)):
+        best_parking = min(best_parking, -data.points[p].reward - prices.point[p])
     for t in classes.technicians:
         new = labels[made]
         new.free = data.technicians[t].ready
@@ -192,7 +195,8 @@ def label(
         # End the route here. Unless EVERY ending is wanted, only the best is kept.
         t = old.technician
         before = found
-        for p in range(NONE, len(data.points)):
+        may_park = len(data.points) if old.cost + best_parking < threshold else 0
+        for p in range(NONE, may_park):
             if p == NONE:
                 total = old.cost + stop(data, t, old.length, old.zone)
             else:
@@ -214,7 +218,11 @@ def label(
         for c in range(len(classes.calls)):
             leader = classes.calls[c, 0]
             call = data.calls[leader]
+            if not is_able(data, t, call):
+                continue
             cost, arrive = serve(data, t, old.zone, old.free, call)
+            if cost == math.inf:
+                continue
             free = arrive + call.service
             total = old.cost + cost - prices.call[leader]
             total -= stay(data, prices.worth, call.zone, arrive, free)

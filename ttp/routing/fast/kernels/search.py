@@ -84,13 +84,18 @@ def _insert(data: Arrays, search: Search, j: int) -> None:
                 there = call.zone
                 then = arrive + call.service
                 added += cost - (reward(data, coverage, there, arrive, then) if blocks else 0.0)
-            if k < length and own != NONE:
+            if added == math.inf:
+                continue
+            keeps_point = k < length and own != NONE
+            if keeps_point:
                 point = data.points[own]
                 cost, arrive = park(data, t, length + 1, there, then, point)
-                added += cost - reward(data, coverage, point.zone, arrive, math.inf)
-            else:
+                cost -= reward(data, coverage, point.zone, arrive, math.inf)
+            # Where hours are tight, a nearer idle point often makes room for a call.
+            if not keeps_point or (cost == math.inf and data.has_roster):
                 tries = 2 if blocks else 1
-                added += best_ending(data, search, t, length + 1, there, then, own, tries)[0]
+                cost = best_ending(data, search, t, length + 1, there, then, own, tries)[0]
+            added += cost
             if added < least:
                 least = added
                 chosen = t
@@ -228,10 +233,13 @@ def _ruin(data: Arrays, search: Search) -> None:
 
 @inner
 def _recreate(data: Arrays, search: Search) -> None:
-    """Put the loose calls back, in random order."""
+    """Put the loose calls back: the most urgent first, and otherwise in random order."""
     tally = search.tally
     while tally.loose:
         k = pick(tally, tally.loose)
+        for i in range(tally.loose):
+            if data.calls[search.loose[i]].priority > data.calls[search.loose[k]].priority:
+                k = i
         j = search.loose[k]
         tally.loose -= 1
         search.loose[k] = search.loose[tally.loose]

@@ -1,0 +1,57 @@
+"""Two chores on tables of integers that a dispatcher does at every call."""
+
+import numpy as np
+
+from ttp.routing.fast.kernels.columns import NONE
+from ttp.routing.fast.kernels.compiler import kernel
+
+SCATTER = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, as in Fibonacci hashing
+
+
+@kernel
+def is_first(table: np.ndarray) -> np.ndarray:
+    """Whether each line differs from all those before it."""
+    first = np.full(len(table), True)
+    slots = np.full(2 * len(table) + 1, NONE)
+    for line in range(len(table)):
+        key = np.uint64(0)
+        for k in range(table.shape[1]):
+            key = (key + np.uint64(table[line, k] + 2)) * np.uint64(SCATTER)
+        slot = np.int64(key >> np.uint64(33)) % len(slots)
+        while first[line] and slots[slot] != NONE:
+            differs = False
+            for k in range(table.shape[1]):
+                differs |= table[line, k] != table[slots[slot], k]
+            first[line] = differs
+            slot = (slot + 1) % len(slots)
+        if first[line]:
+            slots[slot] = line
+    return first
+
+
+@kernel
+def count_by_line(table: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """How often each line holds each number but NONE, as the arrays of a sparse matrix by rows."""
+    counts = np.empty(table.size)
+    numbers = np.empty(table.size, np.int32)
+    starts = np.empty(len(table) + 1, np.int32)
+    starts[0] = 0
+    end = 0
+    for line in range(len(table)):
+        for number in table[line]:
+            if number == NONE:
+                continue
+            at = end
+            while at > starts[line] and numbers[at - 1] > number:
+                at -= 1
+            if at > starts[line] and numbers[at - 1] == number:
+                counts[at - 1] += 1
+                continue
+            for k in range(end, at, -1):
+                numbers[k] = numbers[k - 1]
+                counts[k] = counts[k - 1]
+            numbers[at] = number
+            counts[at] = 1
+            end += 1
+        starts[line + 1] = end
+    return counts[:end], numbers[:end], starts
