@@ -58,7 +58,7 @@ class Budget:
     def unseen(self) -> "Budget":
         """All that is left, for work whose costs and bounds are not to be ``shown``."""
         rest = self.share(1)
-        rest._status = None
+        rest.screen = None
         return rest
 
     @contextmanager
