@@ -34,7 +34,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "demand.logs.times": ("logs.times",),
     "demand.logs.travel": ("logs.travel",),
     "demand.logs.zones": ("logs.zones",),
-    "routing.specification": ("routing.pyomo_engine",),
+    "routing.specification": ("routing.pyomo_engine", "routing.pyomo_solve", "routing.first_plan"),
     "study.chain": ("report.chain",),
     "study.compare": ("report.own_data", "report.own_verdicts"),
     "viz.blocks": ("viz.plots.blocks",),

@@ -87,6 +87,8 @@ def test_a_hopeless_size_needs_a_time_limit():
         ttp.solve(case("static-01").replace(time_space={}), engine="pyomo")
     with pytest.raises(ttp.InputError, match="engine is hopeless on 385 calls"):
         ttp.solve(case("city"), engine="pyomo")
+    with pytest.raises(ttp.InputError, match=r"on 17 calls \(more than 16, with this fleet"):
+        ttp.solve(cut_down(case("static-01"), 17, 2), engine="pyomo")
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,9 @@
 """Beam search: a quick way to find routes of negative reduced cost. It proves nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ttp.models.own_constraint import Referee
 from ttp.problem.plan import Route
 from ttp.problem.visit import visit
 from ttp.routing.completion import Completion
@@ -20,13 +19,16 @@ class Label(NamedTuple):
 
 
 class Beam:
-    """Grows routes one stop at a time, and keeps only the most promising at each length."""
+    """Grows routes one stop at a time, and keeps only the most promising at each length.
 
-    def __init__(self, completion: Completion, referee: Referee) -> None:
+    ``allows`` says whether a path obeys the user's constraint.
+    """
+
+    def __init__(self, completion: Completion, allows: Callable[[tuple[int, ...]], bool]) -> None:
         self.completion = completion
         self.net = completion.net
         self.beyond = completion.beyond()
-        self.referee = referee
+        self.allows = allows
 
     def search(
         self, start: int, width: int, below: float, endings: int = 1
@@ -38,7 +40,7 @@ class Beam:
         net = self.net
         prize = self.completion.prize[start]
         beam = [Label(self.completion.least(start), -prize, net.nodes[start].service, (start,))]
-        finished = []
+        finished: list[Label] = []
         while beam:
             growing = []
             for label in beam:
@@ -67,14 +69,11 @@ class Beam:
                 yield Label(promise, cost, made.arrive + node.service, (*label.path, j))
 
     def _obeys(self, label: Label) -> bool:
-        return self._allows(label.path)
+        return self.allows(label.path)
 
     def _worth_growing(self, label: Label) -> bool:
         """Not if its last call is what broke the user's constraint: that is seldom mended.
 
         A route that has never obeyed may yet do so, as with "at least two calls".
         """
-        return self._allows(label.path) or not self._allows(label.path[:-1])
-
-    def _allows(self, path: tuple[int, ...]) -> bool:
-        return self.referee.constraint is None or self.referee.allows(self.net.route(path))
+        return self.allows(label.path) or not self.allows(label.path[:-1])

@@ -1,7 +1,8 @@
-"""What the Pyomo engine starts from: a plan by cheapest insertion, and the short routes."""
+"""What the Pyomo engine starts from: a plan by cheapest insertion, and some columns near it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import permutations
 
 import numpy as np
@@ -62,6 +63,33 @@ def short_routes(instance: Instance) -> list[Route]:
             visits: Visits = [*calls, *nearest]
             routes += [schedule(instance, t, visits) for t in instance.technicians]
     return [route for route in routes if on_time(instance, route)]
+
+
+def neighbours(instance: Instance, plan: Sequence[Route]) -> list[Route]:
+    """The plan's routes with a call taken out, or with one more in its cheapest place.
+
+    With these columns, a call's first dual lies near what the call adds to the plan. Without
+    them the first duals are arbitrary, and the LP stands still for many rounds.
+    """
+    calls = {call.id: call for call in instance.calls}
+    technicians = {technician.id: technician for technician in instance.technicians}
+    routes = []
+    for route in plan:
+        technician = technicians[route.technician]
+        served = [calls[stop.call] for stop in route.stops if stop.call]
+        ending = [stop.idle for stop in route.stops if stop.idle]
+        if instance.idle_points and not ending:  # this technician stays put
+            continue
+        for call in instance.calls:
+            others = [other for other in served if other is not call]
+            if call in served:
+                orders = [others]
+            else:
+                orders = [[*others[:k], call, *others[k:]] for k in range(len(others) + 1)]
+            timed = [schedule(instance, technician, [*order, *ending]) for order in orders]
+            possible = [new for new in timed if on_time(instance, new)]
+            routes += sorted(possible, key=partial(route_cost, instance))[:1]
+    return routes
 
 
 def _park(instance: Instance) -> list[Visits]:

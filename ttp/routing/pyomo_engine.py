@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import pyomo.environ as pyo
@@ -16,7 +17,7 @@ from ttp.models.positions import build_position_pricing
 from ttp.models.pricing import build_pricing
 from ttp.models.route import read_route
 from ttp.models.solvers import solve_with
-from ttp.problem.cost import make_plan, on_time
+from ttp.problem.cost import make_plan, on_time, route_cost
 from ttp.problem.errors import SolverError
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
@@ -29,6 +30,7 @@ from ttp.routing.generation import TOLERANCE, Priced
 __all__ = ["PyomoEngine", "short_routes"]
 
 BEAM_WIDTHS = (6, 60)  # the wide beam runs only when the narrow one finds nothing
+FINE_GROWTH = 5
 
 
 class Offer(NamedTuple):
@@ -66,22 +68,33 @@ class PyomoEngine:
         for technician in instance.technicians:
             crews[frozenset(technician.skills), technician.hours].append(technician)
         self.networks = [Network(instance, crew) for crew in crews.values()]
+        self._allows = {net: self._path_referee(net) for net in self.networks}
+        # A first plan may break the user's constraint. Its routes stay, at this extra cost each.
+        self.fine = 1 + max(route_cost(instance, route) for route in self.routes)
+        self._fined = False  # whether the last LP used such a route
 
     def add(self, routes: Sequence[Route]) -> None:
         """Append columns."""
         self.routes += routes
 
     def master(self, routes: Sequence[Route], *, integer: bool = False) -> pyo.ConcreteModel:
-        """The master over these columns.
-
-        A first plan may break the user's constraint. Its routes stay, to keep the master
-        feasible, at a price above that of any plan: the big-M start of the simplex method.
-        """
+        """The master over these columns, with a fine on those that break the user's constraint."""
         model = self.build_master(self.instance, routes, integer=integer)
         broken = [r for r, route in enumerate(routes) if not self.referee.allows(route)]
-        if broken:
-            model.objective.expr += self._penalty() * sum(model.use[r] for r in broken)
+        model.broken = pyo.Expression(expr=sum(model.use[r] for r in broken))
+        model.objective.expr += (self._highest_fine() if integer else self.fine) * model.broken
         return model
+
+    def raise_fine(self) -> bool:
+        """Raise the fine if the last LP chose to pay it, and say whether it rose.
+
+        This is the big-M start of the simplex method. Any fine gives a valid bound, and a high
+        one from the outset would make the duals wild.
+        """
+        if not self._fined or self.fine >= self._highest_fine():
+            return False
+        self.fine *= FINE_GROWTH
+        return True
 
     def objective(self, plan: Sequence[Route]) -> float:
         """A plan's objective, or infinity if it breaks the user's constraint."""
@@ -97,6 +110,7 @@ class PyomoEngine:
             raise SolverError("the master is infeasible: its columns must include a plan")
         if not outcome.proven or outcome.objective is None:
             return None
+        self._fined = pyo.value(model.broken) > TOLERANCE
         return outcome.objective, read_duals(model, outcome.duals)
 
     def price(self, value: float, duals: Duals, budget: Budget) -> Priced:
@@ -143,7 +157,7 @@ class PyomoEngine:
         """What a beam search finds for each technician, with the reduced costs."""
         found = []
         for completion in completions:
-            beam = Beam(completion, self.referee)
+            beam = Beam(completion, self._allows[completion.net])
             for start in completion.net.starts:
                 if budget.left:
                     found += beam.search(start, width, below, endings)
@@ -180,7 +194,13 @@ class PyomoEngine:
             if on_time(self.instance, route) and self.referee.allows(route)
         ]
 
-    def _penalty(self) -> float:
+    def _path_referee(self, net: Network) -> Callable[[tuple[int, ...]], bool]:
+        """The beam meets the same paths in round after round, so the verdicts are kept."""
+        if self.referee.constraint is None:
+            return lambda path: True
+        return cache(lambda path: self.referee.allows(net.route(path)))
+
+    def _highest_fine(self) -> float:
         """More than the objectives of any two plans can differ."""
         instance = self.instance
         weights = instance.weights

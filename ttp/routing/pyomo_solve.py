@@ -16,7 +16,7 @@ from ttp.problem.plan import Route
 from ttp.routing.answer import Answer
 from ttp.routing.budget import Budget
 from ttp.routing.completion import Completion
-from ttp.routing.first_plan import cheapest_insertion, short_routes
+from ttp.routing.first_plan import cheapest_insertion, neighbours, short_routes
 from ttp.routing.generation import TOLERANCE, generate
 from ttp.routing.pyomo_engine import PyomoEngine
 from ttp.routing.worker import within_limit
@@ -48,8 +48,8 @@ def solve_pyomo(
     first = if_allowed(Answer(start))
     budget.report(cost=first.objective(instance))
 
-    method = solve_compact if compact else partial(solve_columns, start=start)
-    work = partial(method, instance, constraint=constraint, solver=solver)
+    method = solve_compact if compact else solve_columns
+    work = partial(method, instance, start, constraint=constraint, solver=solver)
     small = max(len(instance.calls), len(instance.technicians)) <= SMALL
     punctual = small and not instance.time_space  # it needs no process to keep to a time limit
     answer = work(budget) if punctual else within_limit(work, budget)
@@ -65,12 +65,13 @@ def solve_pyomo(
 
 def solve_compact(
     instance: Instance,
+    start: Sequence[Route],
     budget: Budget,
     *,
     constraint: OwnConstraint | None = None,
     solver: str = "highs",
 ) -> Answer:
-    """Hand the whole problem to the solver."""
+    """Hand the whole problem to the solver, which needs no starting plan."""
     build = time_space.build_time_space_compact if instance.time_space else build_compact
     model = build(instance)
     for route in model.route.values():
@@ -87,22 +88,26 @@ def solve_compact(
 
 def solve_columns(
     instance: Instance,
+    start: Sequence[Route],
     budget: Budget,
     *,
-    start: Sequence[Route],
     constraint: OwnConstraint | None = None,
     solver: str = "highs",
 ) -> Answer:
-    """Column generation from a plan and the short routes, and then the integer master.
+    """Column generation from a plan and some routes near it, and then the integer master.
 
     A plan's objective is at least the LP's plus the reduced costs of its routes. So a plan that
     beats the best so far has only routes whose reduced cost is under the gap. The LP never needed
     most of those, and a last beam search collects them.
     """
     engine = PyomoEngine(instance, start, constraint=constraint, solver=solver)
-    short = [route for route in short_routes(instance) if route not in start]
-    engine.add([route for route in short if engine.referee.allows(route)])
-    lp = generate(engine, engine.price, budget.share(LP_SHARE))
+    first = dict.fromkeys([*neighbours(instance, start), *short_routes(instance)])
+    engine.add([route for route in first if route not in start and engine.referee.allows(route)])
+    lp_budget = budget.share(LP_SHARE)
+    lp = generate(engine, engine.price, lp_budget)
+    while lp.converged and engine.raise_fine():
+        again = generate(engine, engine.price, lp_budget)
+        lp = again._replace(bound=max(lp.bound, again.bound), history=lp.history + again.history)
     answer = Answer(None, lp.bound, lp.history)
     if lp.duals is None:
         return answer

@@ -25,6 +25,9 @@ HOPELESS = {
     "the Pyomo engine": 100,
     "the Pyomo engine with time_space": 15,
 }
+# On long routes the Pyomo engine is hopeless sooner.
+CALLS_PER_ROUTE = 8
+ALWAYS_TRIED = 15
 MOST_ARCS = 250_000  # a larger model is not even built
 PYOMO_SHARE = 0.7  # of a time limit, when the fast engine's proof is to follow
 
@@ -137,8 +140,9 @@ def _check_pyomo(
         )
     if instance.time_space and not compact:
         name += " with time_space"
-    if time_limit is None and calls > HOPELESS[name]:
+    most = min(HOPELESS[name], max(ALWAYS_TRIED, CALLS_PER_ROUTE * len(instance.technicians)))
+    if time_limit is None and calls > most:
         raise InputError(
-            f"{name} is hopeless on {calls} calls (more than {HOPELESS[name]}) without a time "
-            "limit; set --time-limit, or use the fast engine"
+            f"{name} is hopeless on {calls} calls (more than {most}, with this fleet) without a "
+            "time limit; set --time-limit, or use the fast engine"
         )
