@@ -6,6 +6,7 @@ import sys
 NAMES = {
     "static": "static.shifts",
     "engines": "static.engines",
+    "pyomo": "pyomo.main",
     "city": "static.city",
     "published": "static.published",
     "time-space": "static.time_space",
