@@ -9,9 +9,10 @@ import ttp
 from tests.models.every_route import every_route
 from tests.random_shifts import MIXES, brute_force, random_shift
 from tests.support import EXPECTED, RULES, case, cases, independent_faults
-from ttp.models.compact import build_compact
+from ttp.models.compact import build_compact, compact_lp_bound
 from ttp.models.highs import solve_model
 from ttp.models.master import build_master
+from ttp.models.route import use_printed_timing
 from ttp.models.time_space import build_time_space_compact, build_time_space_master
 from ttp.problem.cost import make_plan
 from ttp.routing.budget import Budget
@@ -84,6 +85,21 @@ def test_both_methods_agree_with_brute_force(seed, rules):
 @pytest.mark.parametrize(("seed", "rules"), DRAWS)
 def test_both_methods_agree_with_brute_force_on_time_space(seed, rules):
     check_both_methods(random_shift(seed, 2, 2, time_space=True, rules=rules))
+
+
+@pytest.mark.parametrize("seed", range(100, 104))
+def test_the_printed_timing_has_the_same_optimum(seed):
+    instance = random_shift(seed, 3, 2)
+    model = build_compact(instance)
+    for route in model.route.values():
+        use_printed_timing(route)
+    assert solve_model(model).objective == approx(brute_force(instance), abs=1e-4)
+
+
+def test_the_stronger_timing_has_the_better_lp_bound():
+    instance = case("small-plain")
+    printed = compact_lp_bound(instance, printed=True)
+    assert printed + 1 < compact_lp_bound(instance) <= OPTIMA["small-plain"]
 
 
 def test_a_cycle_of_no_length_does_not_serve_calls_for_free():

@@ -3,8 +3,9 @@
 import pyomo.environ as pyo
 
 from ttp.models.fleet import add_fleet
+from ttp.models.highs import solve_model
 from ttp.models.network import Network
-from ttp.models.route import add_route
+from ttp.models.route import add_route, use_printed_timing
 from ttp.models.rules import add_rules, weigh_deferrals
 from ttp.problem.instance import Instance
 
@@ -28,3 +29,13 @@ def build_compact(instance: Instance) -> pyo.ConcreteModel:
     add_fleet(m, instance, sum(b.cost for b in routes), served, parked)
     weigh_deferrals(m, instance)
     return m
+
+
+def compact_lp_bound(instance: Instance, *, printed: bool = False) -> float | None:
+    """The compact model's optimum when each x_ij may be a fraction, with either form of (3.11)."""
+    m = build_compact(instance)
+    if printed:
+        for route in m.route.values():
+            use_printed_timing(route)
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
+    return solve_model(m).objective

@@ -109,6 +109,24 @@ def add_timing(b: pyo.Block, net: Network) -> None:
     _forbid_instant_cycles(b, net)
 
 
+def use_printed_timing(b: pyo.Block) -> None:
+    """Swap ``add_timing`` for (3.11) as printed, to compare: w_i + s_i + t_ij − w_j <= N(1 − x_ij).
+
+    The rules of a real operation, and Chapter 6, need the stronger form.
+    """
+    net = b.net
+    b.arrive_after_trip.deactivate()
+    b.depart_after_service.deactivate()
+    b.depart_only_if_driven.deactivate()
+    b.depart_once_free.deactivate()
+
+    @b.Constraint([(i, j) for i, j in net.arcs if j != net.stop])
+    def time_moves_on(b: Any, i: int, j: int) -> Any:
+        began = b.arrive[i] if i in net.calls else 0
+        reached = began + net.nodes[i].service + net.travel(i, j)
+        return reached - b.arrive[j] <= net.horizon * (1 - b.drive[i, j])
+
+
 def _forbid_instant_cycles(b: pyo.Block, net: Network) -> None:
     """Time rules out every cycle but one that takes no time, so such arcs must raise a rank.
 
