@@ -37,7 +37,7 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
     if not isinstance(shift, str) or shift not in SHIFTS:
         raise InputError(unknown("shift", shift, SHIFTS))
     _check_day(assumptions, day)
-    today = _first_day(assumptions) + int(day)
+    today = first_day(assumptions) + int(day)
     window = SHIFTS[shift]
     length = assumptions.shift_length
     zones = santiago.zones()
@@ -54,10 +54,10 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
         max_wait=assumptions.max_wait,
         weights=assumptions.weights,
         zones=zones,
-        travel=_scaled(assumptions, santiago.travel_minutes()).tolist(),
+        travel=scaled(assumptions, santiago.travel_minutes()).tolist(),
         technicians=cutting.technicians(zones, fleet, rng),
         idle_points=idle_points(assumptions, max(assumptions.idle_points, fleet)),
-        coverage_radius=float(_scaled(assumptions, assumptions.coverage_radius)),
+        coverage_radius=float(scaled(assumptions, assumptions.coverage_radius)),
         forecast=cutting.forecast(hourly, window, assumptions.dynamic_limit),
     )
 
@@ -89,7 +89,7 @@ def check_study(assumptions: Assumptions, day: int = 0) -> None:
 def history(assumptions: Assumptions) -> tuple[pd.DataFrame, float]:
     """The calls made before the study's first day, and the time at which that day opens."""
     calls = synthetic_year(assumptions)
-    now = DAY * _first_day(assumptions) + OPENS
+    now = DAY * first_day(assumptions) + OPENS
     return calls[calls["time"] < now], now
 
 
@@ -129,7 +129,7 @@ def _static_and_dynamic(shift: Instance) -> tuple[int, int]:
 
 def _names(assumptions: Assumptions) -> dict[str, tuple[int, str]]:
     """Each shift's name, with its day and half."""
-    dates = WORKING_DAYS[_first_day(assumptions) :][: assumptions.days]
+    dates = WORKING_DAYS[first_day(assumptions) :][: assumptions.days]
     if len(dates) < assumptions.days:
         raise InputError(
             f"days: the year has {len(dates)} working days from {assumptions.first_day}, "
@@ -143,12 +143,12 @@ def _names(assumptions: Assumptions) -> dict[str, tuple[int, str]]:
 
 
 def _check_day(assumptions: Assumptions, day: int) -> None:
-    last = len(WORKING_DAYS) - _first_day(assumptions) - 1
+    last = len(WORKING_DAYS) - first_day(assumptions) - 1
     if not isinstance(day, Integral) or not 0 <= day <= last:
         raise InputError(f"day: should be a whole number from 0 to {last}, got {day!r}")
 
 
-def _first_day(assumptions: Assumptions) -> int:
+def first_day(assumptions: Assumptions) -> int:
     """The working days of history before the study."""
     first = pd.Timestamp(assumptions.first_day)
     if first not in WORKING_DAYS or first == WORKING_DAYS[0]:
@@ -159,7 +159,7 @@ def _first_day(assumptions: Assumptions) -> int:
     return int(WORKING_DAYS.get_loc(first))
 
 
-def _scaled(assumptions: Assumptions, minutes: np.ndarray | float) -> np.ndarray:
+def scaled(assumptions: Assumptions, minutes: np.ndarray | float) -> np.ndarray:
     """Road minutes as the study counts them: scaled, whole, and no fewer than the floor."""
     scaled = np.round(minutes * assumptions.travel_scale)
     return np.maximum(scaled, assumptions.travel_floor)

@@ -1,0 +1,101 @@
+"""The study's days as one instance, in which work carries over, and the rules to try on it."""
+
+import math
+
+import numpy as np
+
+from ttp.demand import cutting, santiago, shifts
+from ttp.demand.assumptions import Assumptions
+from ttp.demand.synthetic import expected_calls, synthetic_year
+from ttp.demand.workdays import CLOSES, DAY, OPENS
+from ttp.problem.errors import InputError
+from ttp.problem.instance import Instance
+
+USUAL_FLEET = 22  # Table 4.6's 17 to 19 would be at work nearly every minute
+HOUR = 60
+LAST_APPOINTMENT = 16 * HOUR
+FIRST_APPOINTMENT = 9 * HOUR
+
+
+def days_on_end(assumptions: Assumptions, share: float = 1.0) -> Instance:
+    """Every call of the study's days, from 07:00 to 19:00, on a clock that skips the nights.
+
+    No limit cuts the calls, and none is deferred. A ``share`` below 1 keeps that part of the
+    calls, evenly through the days, for a small trial.
+    """
+    if not 0 < share <= 1:
+        raise InputError(f"share: should be above 0 and at most 1, got {share!r}")
+    shifts.check_study(assumptions)
+    first = shifts.first_day(assumptions)
+    calls = synthetic_year(assumptions)
+    counted = np.floor(share * np.arange(len(calls) + 1))
+    hourly = share * expected_calls(assumptions).iloc[first : first + assumptions.days]
+    forecast = [
+        {"from": DAY * day + HOUR * hour, "to": DAY * day + HOUR * (hour + 1), "calls": expected}
+        for day, hours in enumerate(hourly.round(3).to_dict("records"))
+        for hour, expected in hours.items()
+    ]
+    zones = santiago.zones()
+    fleet = assumptions.technicians(usual=USUAL_FLEET)
+    return cutting.cut(
+        calls[np.diff(counted) > 0],
+        cutting.Window(since=OPENS, start=OPENS, until=OPENS + DAY * assumptions.days),
+        origin=DAY * first,
+        day=DAY,
+        weights=assumptions.weights,
+        zones=zones,
+        travel=shifts.scaled(assumptions, santiago.travel_minutes()).tolist(),
+        technicians=cutting.technicians(zones, fleet, assumptions.stream("technicians", first)),
+        idle_points=shifts.idle_points(assumptions, max(assumptions.idle_points, fleet)),
+        coverage_radius=float(shifts.scaled(assumptions, assumptions.coverage_radius)),
+        forecast=forecast,
+    )
+
+
+def with_appointments(instance: Instance, share: float, seed: int = 0) -> Instance:
+    """A share of the calls ask for a whole hour from 09:00 to 16:00: today if it is two hours or
+    more away, and otherwise tomorrow."""
+    rng = np.random.default_rng(seed)
+    calls = []
+    for call in instance.calls:
+        midnight = DAY * math.floor((call.time - OPENS) / DAY)
+        earliest = midnight + int(rng.choice(range(FIRST_APPOINTMENT, LAST_APPOINTMENT + 1, HOUR)))
+        if earliest < call.time + 2 * HOUR:
+            earliest += DAY
+        if rng.random() < share:
+            # The promise runs from the appointment, as waiting does.
+            due = None if call.due is None else call.due + earliest - call.time
+            call = call.model_copy(update={"earliest": float(earliest), "due": due})
+        calls.append(call)
+    return instance.replace(calls=calls)
+
+
+def with_specialists(instance: Instance, share: float, experts: float, seed: int = 0) -> Instance:
+    """A ``share`` of the calls need a skill that only a share of the technicians have."""
+    needs_it = np.random.default_rng(seed).random(len(instance.calls)) < share
+    calls = [
+        dict(call) | {"skill": "expert" if needed else None}
+        for call, needed in zip(instance.calls, needs_it, strict=True)
+    ]
+    count = math.ceil(experts * len(instance.technicians))
+    technicians = [
+        dict(technician) | {"skills": ["expert"] if k < count else []}
+        for k, technician in enumerate(instance.technicians)
+    ]
+    return instance.replace(calls=calls, technicians=technicians)
+
+
+def with_lunch(instance: Instance, minutes: float = HOUR) -> Instance:
+    """Everybody takes a break: a third of the fleet each from 12:00, 13:00 and 14:00."""
+    technicians = []
+    for k, technician in enumerate(instance.technicians):
+        leaves = HOUR * (12 + k % 3)
+        hours = [[OPENS, leaves], [leaves + minutes, CLOSES]]
+        technicians.append(dict(technician) | {"hours": hours})
+    return instance.replace(technicians=technicians)
+
+
+def with_faster_repairs(instance: Instance, factor: float) -> Instance:
+    """Every repair takes this share of its time."""
+    calls = [dict(call) | {"service": round(factor * call.service)} for call in instance.calls]
+    return instance.replace(calls=calls)
