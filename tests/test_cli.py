@@ -52,7 +52,7 @@ def test_output_for_people(capsys):
         (["figures", "--out", "out", "--jobs", "0"], "jobs"),
         (["figures", "--out", "out", "--set", "sed=1"], "did you mean 'seed'"),
         (["figures", "--out", "out", "--set", "seed"], "NAME=VALUE"),
-        (["figures", "--out", PLAIN], "cannot be a folder"),
+        (["figures", "--out", PLAIN], "cannot be the output folder"),
     ],
 )
 def test_bad_input_is_one_message_and_status_2(command, message, capsys, tmp_path, monkeypatch):

@@ -38,7 +38,7 @@ def schedule(instance: Instance, technician: Technician, visits: Iterable[Call |
 
 def make_stop(instance: Instance, target: Call | str, made: Visit) -> Stop:
     """The record of a visit to a call, or to an idle point."""
-    trip = {"depart": made.depart, "arrive": made.arrive, "travel": made.travel}
+    trip: dict[str, Any] = {"depart": made.depart, "arrive": made.arrive, "travel": made.travel}
     if isinstance(target, str):
         return Stop(idle=target, zone=target, finish=made.arrive, **trip)
     lateness, waiting = delay(made.arrive, instance.opens(target), instance.due(target))

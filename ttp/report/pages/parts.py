@@ -101,8 +101,8 @@ def _outputs(cell: Any) -> Iterator[tuple[int, dict[str, Any]]]:
         if output.get("name") == "stdout":
             # The kernel cuts printed text into pieces by the clock.
             printed += output.text
-            later = (o for o in cell.outputs[position + 1 :] if o.get("name") != "stderr")
-            if next(later, {}).get("name") != "stdout":
+            later = [o for o in cell.outputs[position + 1 :] if o.get("name") != "stderr"]
+            if not later or later[0].get("name") != "stdout":
                 yield position, {"text/plain": printed.rstrip()}
                 printed = ""
         elif _WIDGET in output.get("data", {}):

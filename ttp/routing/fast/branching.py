@@ -66,7 +66,8 @@ class _NodeMaster(Master):
 
     def enter(self, node: _Node) -> None:
         """Hold the LP to a node's plans."""
-        self.highs.changeRowsBounds(len(self.groups), self.group_row, node.fewest, node.most)
+        change_rows = self.highs.changeRowsBounds  # type: ignore[attr-defined]  # its stubs lag
+        change_rows(len(self.groups), self.group_row, node.fewest, node.most)
         or_padding = np.pad(node.allowed, ((0, 0), (0, 1)), constant_values=True)
         fits = or_padding[self.routes[:, TECHNICIAN, None], self.routes[:, FIRST:]].all(axis=1)
         thetas = self.first_theta + np.arange(len(fits))

@@ -146,5 +146,5 @@ def _coverage(packed: PackedInstance) -> Coverage:
         below_cap=np.diff(counted),
         below_minimum=packed.shortfall * np.diff(np.minimum(counted, packed.minimum)),
         covered=np.ascontiguousarray(np.sort(zones)[:, ::-1]),
-        count=np.zeros(packed.cell_value.shape, np.int64),
+        covering=np.zeros(packed.cell_value.shape, np.int64),
     )

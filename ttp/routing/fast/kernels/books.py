@@ -40,7 +40,7 @@ class Coverage(NamedTuple):
     below_cap: np.ndarray  # [c]
     below_minimum: np.ndarray  # [c]
     covered: np.ndarray  # [zone]: the zones that it covers, then NONE
-    count: np.ndarray  # [zone, block]: the booked technicians who cover it
+    covering: np.ndarray  # [zone, block]: the booked technicians who cover it
 
 
 class Search(NamedTuple):
@@ -94,7 +94,7 @@ def reward(data: Arrays, coverage: Coverage, zone: int, since: float, until: flo
         for z in coverage.covered[zone]:
             if z == NONE:
                 break
-            total += _gain(coverage, z, block, coverage.count[z, block])
+            total += _gain(coverage, z, block, coverage.covering[z, block])
     return total
 
 
@@ -109,9 +109,9 @@ def cover(coverage: Coverage, where: np.ndarray, change: int) -> float:
             for z in coverage.covered[where[block]]:
                 if z == NONE:
                     break
-                others = coverage.count[z, block] + min(change, 0)
+                others = coverage.covering[z, block] + min(change, 0)
                 total += _gain(coverage, z, block, others)
-                coverage.count[z, block] += change
+                coverage.covering[z, block] += change
     return total
 
 

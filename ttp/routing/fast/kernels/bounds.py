@@ -184,7 +184,7 @@ def fill_bounds(
             for there in classes.zones:
                 trip = data.phi * data.travel[here, there]
                 for later in range(blur + 1):
-                    at = min(k + hops[here, there] + later, last)
+                    at = min(k + int(hops[here, there]) + later, last)
                     value = trip + reach.least[at, there]
                     if value < bounds.second[k, here]:
                         _enter(bounds, k, here, value, reach.first[at, there])

@@ -16,13 +16,9 @@ from numba.extending import register_jitable
 from ttp.problem import visit
 
 _config: Any = numba.config  # its settings are made at run time, so they have no types
+_OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 # Counting references to the arrays would take most of the time, so inner functions do not.
-_BARE: dict[str, Any] = {
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "error_model": "numpy",
-}
+_BARE: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, **_OPTIONS}
 
 
 def _cache_folder() -> str:
@@ -64,7 +60,7 @@ class _ForgivingCache(FunctionCache):
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     before = _config.CACHE_DIR
     _config.CACHE_DIR = CACHE
     try:

@@ -82,7 +82,7 @@ def _dominates(store: Store, a: int, b: int, mode: int, calm: float) -> bool:
 
 
 @inline
-def _slot(store: Store, at: int, mode: int, calm: float, origin: float) -> int:
+def _slot(store: Store, at: int, mode: int, calm: float, origin: float) -> np.int64:
     """A hash of all that two labels must share for one to dominate. The factors only scatter."""
     label = store.labels[at]
     key = np.uint64(label.zone + label.kind * 1543)
