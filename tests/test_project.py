@@ -21,6 +21,7 @@ MAY_IMPORT = {
     "viz": {"problem"},
     "study": {"problem", "demand", "routing", "dispatch"},
     "report": {"problem", "demand", "logs", "routing", "dispatch", "study", "viz"},
+    "cli": {"problem", "logs", "dispatch", "study", "report"},
 }
 
 
@@ -28,13 +29,34 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
+def layers_imported_by(path):
+    names = []
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    return {name.split(".")[1] for name in names if name.startswith("ttp.")}
+
+
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_point_one_way(layer):
     for path in (ROOT / "ttp" / layer).rglob("*.py"):
-        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        modules = [node.module.split(".") for node in nodes if isinstance(node, ast.ImportFrom)]
-        used = {parts[1] for parts in modules if parts[0] == "ttp" and len(parts) > 1}
-        assert used <= MAY_IMPORT[layer] | {layer}, path
+        assert layers_imported_by(path) <= MAY_IMPORT[layer] | {layer}, path
+
+
+def test_the_architecture_page_lists_the_real_imports():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    table = page.split("## Layers")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| `(\w+)/` \|.*\| (.*) \|$", table, re.MULTILINE)
+    listed = {layer: set(imports.split(", ")) - {"nothing"} for layer, imports in rows}
+    folders = [path.parent for path in (ROOT / "ttp").glob("*/__init__.py")]
+    real = {
+        folder.name: set().union(*map(layers_imported_by, folder.rglob("*.py"))) - {folder.name}
+        for folder in folders
+    }
+    assert listed == real == MAY_IMPORT
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
