@@ -69,7 +69,9 @@ def test_links_and_named_files_exist(page):
     assert [path for path in links + named if not path.exists()] == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/policies.md", "docs/pyomo.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/formats.md", "docs/policies.md", "docs/pyomo.md"]
+)
 def test_examples_run(name, tmp_path, monkeypatch, capsys):
     (tmp_path / "tests").symlink_to(ROOT / "tests")
     monkeypatch.chdir(tmp_path)
