@@ -1,29 +1,69 @@
-"""Run the named benchmarks, or all of them, each in a process of its own."""
+"""Run the named benchmarks, or all the usual ones, each in a process of its own."""
 
+import argparse
+import os
 import subprocess
 import sys
+from time import perf_counter
 
-NAMES = {
+from benchmarks import NO_RELEASE
+
+USUAL = {
     "static": "static.shifts",
+    "rules": "rules.main",
     "engines": "static.engines",
     "pyomo": "pyomo.main",
     "city": "static.city",
     "published": "static.published",
+    "long-routes": "long_routes.one_route",
+    "small-fleet": "long_routes.small_fleet",
     "time-space": "static.time_space",
     "limits": "limits.main",
     "scaling": "scaling.main",
     "dispatch": "dispatch.thesis",
-    "quick": "dispatch.quick_chain",
     "city-day": "dispatch.city_day",
     "anticipate": "dispatch.anticipate",
+    "days": "days.main",
+    "days-tenfold": "days.tenfold",
+    "release-static": "release.static",
+    "release-thesis": "release.thesis",
+    "release-anticipate": "release.anticipate",
+    "quick": "chain.quick",
     "logs": "logs.main",
     "playground": "playground.main",
     "maps": "playground.maps",
 }
+WHEN_NAMED = {"chain": "chain.main"}
+PARTS = USUAL | WHEN_NAMED
 
-if unknown := set(sys.argv[1:]) - set(NAMES):
-    sys.exit(f"unknown benchmark {', '.join(sorted(unknown))}; choose from {', '.join(NAMES)}")
-for name in sys.argv[1:] or NAMES:
+
+def run(name: str) -> bool:
+    """Run one part, and say whether it reached its end."""
     print(f"\n## {name}\n", flush=True)
-    code = f"from benchmarks import {NAMES[name].split('.')[0]}; {NAMES[name]}()"
-    subprocess.run([sys.executable, "-c", code], check=True)
+    module, function = PARTS[name].split(".")
+    started = perf_counter()
+    code = f"from benchmarks.{module} import {function}; {function}()"
+    done = subprocess.run([sys.executable, "-c", code], check=False)
+    print(f"({name} took {perf_counter() - started:.0f} s)", flush=True)
+    return done.returncode == 0
+
+
+def main() -> None:
+    """A part that fails does not stop the others."""
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    choices = f"{', '.join(USUAL)}; only when named: {', '.join(WHEN_NAMED)}"
+    parser.add_argument("parts", nargs="*", metavar="PART", help=choices)
+    parser.add_argument(
+        "--no-release", action="store_true", help=f"leave the last release out, as {NO_RELEASE}=1"
+    )
+    arguments = parser.parse_intermixed_args()
+    if unknown := sorted(set(arguments.parts) - set(PARTS)):
+        parser.error(f"unknown benchmark {', '.join(unknown)}; choose from {choices}")
+    if arguments.no_release:
+        os.environ[NO_RELEASE] = "1"
+    if failed := [name for name in arguments.parts or USUAL if not run(name)]:
+        sys.exit(f"failed: {', '.join(failed)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -15,6 +15,8 @@ from ttp import Instance
 from ttp.demand import assumptions, shifts
 
 ROOT = Path(__file__).resolve().parent.parent
+# Minimum-latency instances from the literature, which we may not redistribute.
+PUBLISHED = ROOT.parent / "shared" / "outside" / "latency"
 
 
 def static_shift(seed: int, calls: int | None = None, technicians: int | None = None) -> Instance:
@@ -29,9 +31,9 @@ def static_shift(seed: int, calls: int | None = None, technicians: int | None = 
 
 
 @contextmanager
-def meter() -> Iterator[SimpleNamespace]:
-    """Wall time, and the peak resident memory of this process and its workers together."""
-    result, done, me = SimpleNamespace(mb=0.0), threading.Event(), psutil.Process()
+def meter(pid: int | None = None) -> Iterator[SimpleNamespace]:
+    """Wall time, and the peak resident memory of a process (this one) and its workers together."""
+    result, done, me = SimpleNamespace(mb=0.0), threading.Event(), psutil.Process(pid)
 
     def watch() -> None:
         while True:
@@ -54,3 +56,8 @@ def meter() -> Iterator[SimpleNamespace]:
 def show(rows: list[dict]) -> None:
     """Print a table."""
     print(pd.DataFrame(rows).round(3).to_string(index=False), end="\n\n", flush=True)
+
+
+def verdict(target: str, met: bool) -> None:
+    """Print whether a target is met."""
+    print(f"Target, {target}: {'met' if met else 'MISSED'}", flush=True)

@@ -1,8 +1,6 @@
 """The policies: whole studies from an empty cache, and the time that a decision takes."""
 
 import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 
@@ -45,16 +43,6 @@ def thesis() -> None:
     for rules in ({}, {"cap": 2, "minimum": 1, "shortfall": 1}):
         print(f"time_space = {rules}")
         timed({name: i.replace(time_space=rules) for name, i in few.items()}, ["tscttp-dcg"])
-
-
-def quick_chain() -> None:
-    """Every notebook on the ``quick`` preset, from an empty cache."""
-    warm_up()
-    command = [sys.executable, "-c", "import ttp.cli; raise SystemExit(ttp.cli.main())"]
-    with tempfile.TemporaryDirectory() as os.environ["TTP_CACHE"], meter() as used:
-        out = os.path.join(os.environ["TTP_CACHE"], "figures")
-        subprocess.run([*command, "figures", "--preset", "quick", "--out", out], check=True)
-    show([vars(used)])
 
 
 def city_day() -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import ttp
-from benchmarks.common import ROOT, meter, show, static_shift
+from benchmarks.common import PUBLISHED, ROOT, meter, show, static_shift
 from benchmarks.peer import or_tools
 from ttp.routing.solver import warm_up
 from ttp.study.statistics import percent_change
@@ -71,14 +71,13 @@ def city() -> None:
 
 def published() -> None:
     """Minimum-latency instances from the literature, which we may not redistribute."""
-    folder = ROOT.parent / "shared" / "outside" / "latency"
-    if not folder.exists():
+    if not PUBLISHED.exists():
         print("skipped: the published instances are not beside this checkout")
         return
     warm_up()
     rows = []
-    for case in pd.read_csv(folder / "expected.csv").itertuples():
-        instance = ttp.Instance.load(folder / f"{case.case}.json")
+    for case in pd.read_csv(PUBLISHED / "expected.csv").itertuples():
+        instance = ttp.Instance.load(PUBLISHED / f"{case.case}.json")
         plan = ttp.solve(instance, exact=len(instance.calls) <= 20, time_limit=30)
         found = {"cost": plan.cost, "status": plan.status, "seconds": plan.seconds}
         rows.append({"case": case.case, "published": case.optimum} | found)
