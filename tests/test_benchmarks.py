@@ -1,0 +1,54 @@
+"""The benchmarks' instances are what they claim, and their machinery runs."""
+
+from importlib import import_module
+
+import pytest
+
+from benchmarks import NO_RELEASE, days, long_routes, rules, versions
+from benchmarks.__main__ import PARTS
+from ttp.demand.assumptions import preset
+from ttp.demand.days import days_on_end
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_every_part_names_a_function(part):
+    module, function = PARTS[part].split(".")
+    if module == "static":
+        pytest.importorskip("ortools")
+    assert callable(getattr(import_module(f"benchmarks.{module}"), function))
+
+
+def test_a_shift_gets_all_four_rules_and_the_same_ones_each_time():
+    plain = rules.usual_shift(0)
+    ruled = rules.with_rules(plain, 0)
+    assert ruled == rules.with_rules(plain, 0)
+    assert 40 <= len(ruled.calls) <= 55 and 17 <= len(ruled.technicians) <= 19
+    for rule in ("priority", "earliest", "skill"):
+        assert len({getattr(call, rule) for call in ruled.calls}) > 2
+    assert all(len(technician.hours) == 2 for technician in ruled.technicians)
+
+
+def test_repeated_days_follow_one_another():
+    once = days_on_end(preset("quick"), share=0.1)
+    twice = days.repeated(once, 2, 2)
+    again = twice.calls[len(once.calls) :]
+    assert [c.time - 2 * once.day for c in again] == pytest.approx([c.time for c in once.calls])
+    assert len(twice.forecast) == 2 * len(once.forecast)
+
+
+def test_a_worker_solves_and_is_measured():
+    with versions.CURRENT.worker() as worker:
+        row = long_routes.solve(worker, long_routes.euclidean(5, 0))
+        assert row["bound"] <= row["cost"] and row["seconds"] > 0 and row["mb"] > 0
+        with pytest.raises(RuntimeError, match="the worker ended"):
+            worker.call("solve", case="never loaded")
+
+
+@pytest.mark.parametrize(("asked", "reason"), [("1", "as asked"), ("", "history is not available")])
+def test_it_says_why_the_release_is_left_out(asked, reason, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv(NO_RELEASE, asked)
+    monkeypatch.setenv("GIT_CEILING_DIRECTORIES", str(tmp_path.parent))
+    monkeypatch.setattr(versions, "ROOT", tmp_path)
+    assert versions.versions() == [versions.CURRENT]
+    assert reason in capsys.readouterr().out
+    assert not list(tmp_path.glob("build/*"))
