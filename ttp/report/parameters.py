@@ -28,6 +28,7 @@ HEADLINE = ("alpha", "phi", "beta", "fleet")
 
 _Count = Annotated[int, Field(strict=True, ge=1)]
 _Positive = Annotated[float, Field(strict=True, gt=0, le=1e6)]
+_Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 # What the notebooks' own parameters may be. A name that ends in _sample needs no line here.
 _KINDS: dict[str, Any] = {
     "out": str | os.PathLike,
@@ -39,9 +40,16 @@ _KINDS: dict[str, Any] = {
     "block_count": Annotated[_Count, Field(le=200)],
     "example_beta": Annotated[float, Field(strict=True, ge=0, le=1e6)],
     "full_size": Annotated[bool, Field(strict=True)],
+    "real_travel": Annotated[bool, Field(strict=True)],
     "speeds": Annotated[list[Annotated[_Positive, Field(ge=0.01)]], Field(min_length=1)],
     "within": _Positive,
     "level": Annotated[_Positive, Field(le=100)],
+    "same_day": Annotated[_Positive, Field(le=100)],
+    "appointments": _Share,
+    "special_calls": _Share,
+    "specialists": Annotated[_Positive, Field(le=1)],
+    "lunch": Annotated[_Positive, Field(le=240)],
+    "patience": _Positive,
     "log": str | os.PathLike | None,
     "technicians": _Count | str | os.PathLike,
     "policies": list[str] | str | None,

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from ttp.problem.coverage import block_coverage, moments
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Call, Instance, Zone
 from ttp.problem.plan import Plan
+from ttp.study.carry_over import batch_of
 from ttp.study.runner import Study
-from ttp.study.statistics import Interval
+from ttp.study.statistics import Interval, jackknife
 
 # With less than this in a zone, its mean is not shown as a finding.
 LEAST_CALLS = 10
@@ -32,10 +32,10 @@ def _responses(runs: Study | Mapping[str, Study]) -> pd.DataFrame:
             plan = study.plans[name, policy]
             arrivals = {s.call: s.arrive for route in plan.routes for s in route.stops if s.call}
             arrivals |= {left.call: math.nan for left in plan.deferred}
-            for call in instance.calls:
+            for call, shift in zip(instance.calls, _shifts(name, instance), strict=True):
                 if call.id in arrivals:  # a static plan leaves the later calls out
                     minutes = arrivals[call.id] - _wanted(call)
-                    rows.append((layer, _shift(name, instance, call), call.id, call.zone, minutes))
+                    rows.append((layer, shift, call.id, call.zone, minutes))
     return pd.DataFrame(rows, columns=["layer", "shift", "call", "zone", "value"])
 
 
@@ -152,11 +152,7 @@ def idle_trip_changes(
 
 
 def clustered_mean(values: Any, shifts: Any) -> Interval:
-    """The mean of all values, with a 95% interval that lets those of one shift move together.
-
-    It is the jackknife over shifts. With m the mean, and m_g the mean without shift g of G, the
-    variance is (G − 1)/G · Σ (m_g − m)². The multiplier is Student's t for G − 1.
-    """
+    """The mean of all values, with a 95% interval that lets those of one shift move together."""
     values = np.asarray(values, float)
     shift, names = pd.factorize(np.asarray(shifts))
     count = len(names)
@@ -164,9 +160,7 @@ def clustered_mean(values: Any, shifts: Any) -> Interval:
     if count < 2:
         return Interval(mean, math.nan, math.nan)
     without = (values.sum() - np.bincount(shift, values)) / (len(values) - np.bincount(shift))
-    variance = (count - 1) / count * ((without - mean) ** 2).sum()
-    half = float(stdtrit(count - 1, 0.975) * math.sqrt(variance))
-    return Interval(mean, mean - half, mean + half)
+    return jackknife(mean, without)
 
 
 def _covered(instance: Instance, plan: Plan) -> np.ndarray:
@@ -244,8 +238,9 @@ def _wanted(call: Call) -> float:
     return call.time if call.earliest is None else max(call.time, call.earliest)
 
 
-def _shift(name: str, instance: Instance, call: Call) -> str:
-    """The group of calls that share technicians. Over days on end, each day is one."""
-    if not instance.day:
-        return name
-    return f"{name}, day {max(0, int((_wanted(call) - instance.start) // instance.day)) + 1}"
+def _shifts(name: str, instance: Instance) -> list[str]:
+    """For each call, the group that shares its luck: its shift, or its batch of days on end."""
+    if not (instance.day and instance.calls):
+        return [name] * len(instance.calls)
+    days = np.array([(instance.opens(c) - instance.start) // instance.day for c in instance.calls])
+    return [f"{name}, batch {batch:g}" for batch in batch_of(days, int(days.max()) + 1)]

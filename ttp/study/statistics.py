@@ -111,6 +111,18 @@ def slope(x: Any, y: Any) -> Interval:
     return _around(fitted, error, freedom=count - 2)
 
 
+def jackknife(estimate: float, without: Any) -> Interval:
+    """The interval of an estimate m, from its values m_g ``without`` each of G groups in turn.
+
+    The variance is (G − 1)/G · Σ (m_g − m)², and the multiplier is Student's t for G − 1.
+    """
+    count = len(without)
+    if count < 2:
+        return Interval(estimate, math.nan, math.nan)
+    variance = (count - 1) / count * ((np.asarray(without) - estimate) ** 2).sum()
+    return _around(estimate, math.sqrt(variance), freedom=count - 1)
+
+
 def tally(costs: Any, baseline: Any) -> Tally:
     """The shifts won, tied and lost against a baseline."""
     excess = np.subtract(costs, baseline, dtype=float)

@@ -31,6 +31,10 @@ _SPANISH = {
     "travel × 2.5": "viajes × 2,5",
     "no cap on new calls": "sin tope de llamados nuevos",
     "uncertain service": "servicio incierto",
+    "appointments": "citas",
+    "specialists": "especialistas",
+    "lunch": "almuerzo",
+    "all three": "las tres",
     "gross": "bruto",
     "net": "neto",
 }
