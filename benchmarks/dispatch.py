@@ -31,6 +31,8 @@ def timed(instances: Mapping[str, ttp.Instance], policies: Sequence[str], jobs: 
             | dict(zip(["median s", "p95 s", "worst s", "p95 s, new calls"], times, strict=True))
         )
     print(f"{len(instances)} instances in {used.seconds:.0f} s and {used.mb:.0f} MB")
+    if len(policies) > 1:
+        print("Policies that start alike may share a first plan, which only the earliest pays for")
     show(rows)
     return study
 
