@@ -111,7 +111,8 @@ class Master:
         best = None
         fixed: list[tuple[int, int]] = []  # (θ's place, its value)
         for _ in range(nodes):
-            self.set(simplex_strategy=DUAL_SIMPLEX)
+            # The dual simplex only rises, so it can stop as soon as it passes the plan to beat.
+            self.set(simplex_strategy=DUAL_SIMPLEX, objective_bound=below)
             status = self._run()
             value = self.highs.getObjectiveValue() if status == Status.kOptimal else math.inf
             if value < below and (whole := self.whole_plan()) is not None:
