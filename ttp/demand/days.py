@@ -53,8 +53,10 @@ def days_on_end(assumptions: Assumptions, share: float = 1.0) -> Instance:
 
 
 def with_appointments(instance: Instance, share: float, seed: int = 0) -> Instance:
-    """A share of the calls ask for a whole hour from 09:00 to 16:00: today if it is two hours or
-    more away, and otherwise tomorrow."""
+    """A share of the calls ask for a visit on the hour, from 09:00 to 16:00.
+
+    It is today if that gives two hours' notice, and otherwise tomorrow.
+    """
     rng = np.random.default_rng(seed)
     calls = []
     for call in instance.calls:

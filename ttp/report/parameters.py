@@ -4,12 +4,13 @@ import ast
 import inspect
 import os
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions, preset
+from ttp.dispatch.policies import POLICIES
 from ttp.problem.errors import InputError, unknown
 from ttp.report.namespace import assigned_by
 from ttp.study.workers import check_jobs
@@ -45,6 +46,7 @@ _KINDS: dict[str, Any] = {
     "within": _Positive,
     "level": Annotated[_Positive, Field(le=100)],
     "same_day": Annotated[_Positive, Field(le=100)],
+    "sized": list[Literal[*POLICIES]],  # type: ignore[valid-type]
     "appointments": _Share,
     "special_calls": _Share,
     "specialists": Annotated[_Positive, Field(le=1)],

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from ttp.demand.tables import table
+from ttp.study.carry_over import batch_change
+from ttp.study.staffing import Fleets
 from ttp.study.statistics import Interval
 
 
@@ -25,6 +27,16 @@ def fleet_finding(needed: pd.DataFrame, target: float) -> str:
             f" {saved.effect} the fleet: {saved: technicians}."
         )
     return text
+
+
+def gain_by_fleet(tried: Fleets, policy: str, baseline: str) -> str:
+    """A line for each fleet at which both policies were tried."""
+    lines = []
+    for fleet in sorted(tried.get(policy, {}).keys() & tried.get(baseline, {}).keys()):
+        change = batch_change(tried[policy][fleet] | tried[baseline][fleet], policy, baseline)
+        effect = f"`{policy}` {change.effect} the cost of `{baseline}`"
+        lines.append(f"- With {fleet} technicians, {effect}: {change:%}.")
+    return "\n".join(lines) or f"No fleet was tried under both `{policy}` and `{baseline}`."
 
 
 def conditions_finding(held: pd.DataFrame, target: float, fleet: int) -> str:

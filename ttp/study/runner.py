@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -170,7 +171,9 @@ def _fetch_or_run(trials: _Batch, jobs: int, scheduler: str | None) -> dict[_Key
     plans = cache.fetch(paths)
     if len(plans) == len(trials):
         return plans
-    with workers.turn():
+    # A run over days is one long task. Others should not wait for it beside an idle core.
+    over_days = any(trial.instance.day for trial in trials.values())
+    with nullcontext() if over_days else workers.turn():
         # Another notebook may have made some while this one waited.
         plans |= cache.fetch({key: paths[key] for key in paths if key not in plans})
         missing = {key: trial for key, trial in trials.items() if key not in plans}
