@@ -16,6 +16,8 @@ from ttp.routing.generation import TOLERANCE
 ROUNDING = 1e-9  # objectives this close are equal
 SPARE_TOLERANCES = 10  # beyond one for each route
 NODES = 50  # that HiGHS may branch on, when it only looks for a better plan
+DIVE_NODES = 60
+DIVE_COLUMNS = 1250  # more: a dive is cheap, and has no cuts to help it
 
 
 class Incumbent:
@@ -63,8 +65,14 @@ class Incumbent:
         self, rows: Rows, pool: np.ndarray, duals: np.ndarray, size: int, budget: Budget
     ) -> None:
         """Solve the integer master over this plan and the ``size`` columns that price best."""
-        if budget.left:
-            promising = pool[least_first(rows.reduced_costs(pool, duals), size)]
-            master = Master(rows, distinct(stack(self.plan, promising)))
-            plan, _ = master.choose(self.target, NODES, budget)
-            self.offer(plan)
+        if not budget.left:
+            return
+        # With hours or skills HiGHS spends seconds on its cuts, and a dive does about as well.
+        dives = self.packed.arrays.has_roster
+        size += DIVE_COLUMNS if dives else 0
+        promising = pool[least_first(rows.reduced_costs(pool, duals), size)]
+        master = Master(rows, distinct(stack(self.plan, promising)))
+        if dives:
+            self.offer(master.dive(self.target, DIVE_NODES, budget))
+        else:
+            self.offer(master.choose(self.target, NODES, budget)[0])

@@ -111,6 +111,7 @@ class Master:
         best = None
         fixed: list[tuple[int, int]] = []  # (θ's place, its value)
         for _ in range(nodes):
+            self.set(time_limit=self.highs.getRunTime() + budget.left)
             # The dual simplex only rises, so it can stop as soon as it passes the plan to beat.
             self.set(simplex_strategy=DUAL_SIMPLEX, objective_bound=below)
             status = self._run()
