@@ -11,6 +11,7 @@ from ttp.problem.instance import MOST_CALLS, MOST_TECHNICIANS, MOST_ZONES
 from ttp.routing.fast.size import too_many_cells
 
 LIMITS = (1, 5)
+RELEASE_FLEET = 500  # the most that the last release solves for
 # The most blocks that an instance may have, and the most whose reward still guides the search.
 TIME_SPACE = ({"blocks": 200, "block": 5, "cap": 1}, {"blocks": 75, "block": 10})
 
@@ -70,8 +71,9 @@ def at_the_size_limits(share: float = 1, limits: Sequence[float] = LIMITS) -> No
     for version in versions():
         ours = version == CURRENT
         for rules in TIME_SPACE if ours else TIME_SPACE[:1]:
-            instance = plain.replace(time_space=rules)
-            row = {"version": version.name, "blocks": rules["blocks"], "cap": rules.get("cap")}
+            fleet = plain.technicians if ours else plain.technicians[:RELEASE_FLEET]
+            instance = plain.replace(time_space=rules, technicians=fleet)
+            row = {"version": version.name, "fleet": len(fleet), "blocks": rules["blocks"]}
             row["reward searched"] = not (ours and too_many_cells(instance))
             peaks = []
             with version.worker() as worker:

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 
+import pandas as pd
 import pytest
 
 from tests.support import ROOT
@@ -91,3 +92,20 @@ def test_the_readmes_commands_run(tmp_path, monkeypatch):
         else:
             assert (program, main(arguments)) == (".venv/bin/ttp", 0)
     assert len(commands) > 3
+
+
+def test_the_readmes_headline_is_that_of_the_committed_run():
+    text = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    causes = pd.read_csv(ROOT / "figures" / "table_causes.csv", index_col="cause")
+    causes = causes[["change", "total"]].abs()
+    fleets = pd.read_csv(ROOT / "figures" / "table_days_technicians.csv")["technicians"]
+    for phrase in (
+        f"costs {causes['total']['reuse columns']:.1f}% less",
+        f"gives {causes['change']['insert anywhere']:.1f} of",
+        f"the other {causes['change']['reuse columns']:.1f}.",
+        f"cost by {causes['change']['wait at idle points']:.1f},",
+        f"adds {causes['change']['drive there after the last call']:.1f}.",
+        f"save {causes['total']['know the future']:.1f}% in all",
+        f"needs {fleets.max():.1f} technicians and the best policy {fleets.min():.1f}.",
+    ):
+        assert phrase in text

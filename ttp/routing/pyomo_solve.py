@@ -10,6 +10,7 @@ from ttp.models.own_constraint import OwnConstraint, Referee, add_own_constraint
 from ttp.models.pricing import reduced_costs
 from ttp.models.route import read_route
 from ttp.models.solvers import check_solver, solve_with
+from ttp.problem.cost import make_plan
 from ttp.problem.errors import InputError, SolverError
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
@@ -25,6 +26,8 @@ LP_SHARE = 0.7  # of a time limit; the rest is for the integer master
 CANDIDATES = 100  # routes that the integer master chooses from, for each technician
 ENDINGS = 4  # idle points with which one order of calls is a candidate
 NODES = 200  # how far the integer master may branch
+FAR = 0.01  # of the cost: a plan this far above the bound is worth a dive
+KEPT_SHARE = 0.35  # of the routes, in each step of a dive
 SMALL = 12  # up to so many calls and technicians, a model is built in a moment
 
 
@@ -124,7 +127,58 @@ def solve_columns(
             near = engine.search(completions, budget, CANDIDATES, gap, ENDINGS)
             near += [(cost, route) for cost, route in known if cost < gap]
             plan = _choose(engine, plan, _cheapest(near, instance), budget)
+        # A user's constraint may name any call, so it cannot be put on a part of the shift.
+        if constraint is None and lp.converged and _is_far(instance, plan, lp.bound):
+            plan = min(plan, _dive(engine, budget) or plan, key=engine.objective)
     return answer._replace(routes=plan, finished=lp.converged and not budget.cut_short)
+
+
+def _is_far(instance: Instance, plan: Sequence[Route], bound: float) -> bool:
+    totals = make_plan(instance, plan, static=True)
+    return totals.objective - bound > FAR * totals.cost
+
+
+def _dive(engine: PyomoEngine, budget: Budget) -> Sequence[Route] | None:
+    """Keep the routes that the LP uses most, and solve the rest of the shift afresh.
+
+    Columns that make a good LP may fit together into no good plan. The rest then gets new ones,
+    made to fit around the routes that are kept.
+    """
+    instance = engine.instance
+    model = engine.master(engine.routes)
+    if not (budget.left and solve_with(engine.solver, model, time_limit=budget.limit).proven):
+        return None
+    usage = {route: model.use[r].value or 0.0 for r, route in enumerate(engine.routes)}
+    technicians = {technician.id: technician for technician in instance.technicians}
+    calls = {call.id: call for call in instance.calls}
+    points = list(instance.idle_points)
+    kept: list[Route] = []
+    for route in sorted(usage, key=lambda route: -usage[route]):
+        if len(kept) >= int(KEPT_SHARE * len(instance.technicians)):
+            break
+        served = [stop.call for stop in route.stops if stop.call]
+        parked = [stop.idle for stop in route.stops if stop.idle]
+        is_free = set(served) <= set(calls) and set(parked) <= set(points)
+        if is_free and route.technician in technicians:
+            kept.append(route)
+            del technicians[route.technician]
+            calls = {name: call for name, call in calls.items() if name not in served}
+            for point in parked:
+                points.remove(point)
+    if not kept:
+        return None
+    try:
+        rest = instance.replace(
+            technicians=[*technicians.values()], calls=[*calls.values()], idle_points=points
+        )
+    except InputError:  # nobody who is left has the skill for some call
+        return None
+    unseen = budget.unseen()
+    answer = solve_columns(rest, cheapest_insertion(rest, 0, unseen), unseen, solver=engine.solver)
+    if answer.routes is None:
+        return None
+    by_technician = {route.technician: route for route in [*kept, *answer.routes]}
+    return [by_technician[technician.id] for technician in instance.technicians]
 
 
 def _cheapest(columns: Sequence[tuple[float, Route]], instance: Instance) -> list[Route]:

@@ -25,7 +25,7 @@ def call_outcomes(instance: Instance, plan: Plan) -> pd.DataFrame:
     rows = []
     for call in instance.calls:
         row = {"opens": instance.opens(call), "priority": call.priority}
-        rows.append(row | (dict(stops[call.id]) if call.id in stops else {}))
+        rows.append(row | (vars(stops[call.id]) if call.id in stops else {}))
     columns = ["opens", "priority", "arrive", "lateness", "waiting", "travel"]
     outcomes = pd.DataFrame(rows, columns=columns, dtype=float)
     return outcomes.assign(deferred=outcomes["arrive"].isna())
@@ -54,11 +54,10 @@ def _days(instance: Instance, plan: Plan) -> pd.DataFrame:
     calls = calls.assign(calls=1, same_day=served == opened, cost=calls["priority"] * delay)
     sums = ["calls", "cost", "lateness", "waiting", "travel", "deferred", "same_day"]
     days = calls[sums].groupby(opened).sum().reindex(range(opened.max() + 1), fill_value=0)
-    for route in plan.routes:
-        for stop in route.stops:
-            if stop.idle:
-                day = min(int(day_of(stop.depart)), opened.max())
-                days.loc[day, "travel"] += stop.travel
+    moves = [(s.depart, s.travel) for route in plan.routes for s in route.stops if s.idle]
+    idle = pd.DataFrame(moves, columns=["depart", "travel"], dtype=float)
+    moved = day_of(idle["depart"]).clip(upper=opened.max()).astype(int)
+    days["travel"] += idle["travel"].groupby(moved).sum().reindex(days.index, fill_value=0)
     days["cost"] += weights.travel * days["travel"]
     days["backlog"] = [((opened <= day) & (served > day)).sum() for day in days.index]
     return days

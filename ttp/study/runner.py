@@ -106,7 +106,9 @@ class Study:
 
     def _repr_html_(self) -> str:
         means = self.means().drop(columns="seconds").round(1).to_html(index=False, border=0)
-        return f"<p>Means over {len(self.instances)} instances; times in minutes.</p>{means}"
+        count = len(self.instances)
+        what = "One instance" if count == 1 else f"Means over {count} instances"
+        return f"<p>{what}; times in minutes.</p>{means}"
 
 
 def run_study(
