@@ -6,12 +6,11 @@ import numpy as np
 
 import ttp
 from benchmarks.common import ROOT, show, static_shift
-from benchmarks.versions import CURRENT, versions
+from benchmarks.versions import CURRENT
 from ttp.problem.instance import MOST_CALLS, MOST_TECHNICIANS, MOST_ZONES
 from ttp.routing.fast.size import too_many_cells
 
 LIMITS = (1, 5)
-RELEASE_FLEET = 500  # the most that the last release solves for
 # The most blocks that an instance may have, and the most whose reward still guides the search.
 TIME_SPACE = ({"blocks": 200, "block": 5, "cap": 1}, {"blocks": 75, "block": 10})
 
@@ -64,27 +63,22 @@ def largest(share: float = 1) -> ttp.Instance:
 
 
 def at_the_size_limits(share: float = 1, limits: Sequence[float] = LIMITS) -> None:
-    """Time-space covering. The last release overruns by a minute, so it gets one solve."""
+    """Time-space covering, beside the same shift without it."""
     plain = largest(share)
     print(plain)
     rows = []
-    for version in versions():
-        ours = version == CURRENT
-        for rules in TIME_SPACE if ours else TIME_SPACE[:1]:
-            fleet = plain.technicians if ours else plain.technicians[:RELEASE_FLEET]
-            instance = plain.replace(time_space=rules, technicians=fleet)
-            row = {"version": version.name, "fleet": len(fleet), "blocks": rules["blocks"]}
-            row["reward searched"] = not (ours and too_many_cells(instance))
-            peaks = []
-            with version.worker() as worker:
-                worker.load({"case": instance})
-                for limit in limits if ours else limits[-1:]:
-                    run = worker.measure("solve", case="case", time_limit=limit)
-                    row[f"given {limit} s"] = run.seconds
-                    peaks.append(run.mb)
-                if ours:
-                    row["s after Ctrl-C"] = worker.call("interrupt", case="case")
-            rows.append(row | {"mb": max(peaks)})
+    for rules in (None, *TIME_SPACE):
+        instance = plain.replace(time_space=rules)
+        row = {"time-space": str(rules), "reward searched": not too_many_cells(instance)}
+        peaks = []
+        with CURRENT.worker() as worker:
+            worker.load({"case": instance})
+            for limit in limits:
+                run = worker.measure("solve", case="case", time_limit=limit)
+                row[f"given {limit} s"] = run.seconds
+                peaks.append(run.mb)
+            row["s after Ctrl-C"] = worker.call("interrupt", case="case")
+        rows.append(row | {"mb": max(peaks)})
     show(rows)
 
 

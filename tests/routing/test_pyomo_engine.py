@@ -13,10 +13,12 @@ from tests.models.every_route import every_route
 from tests.random_shifts import MIXES, random_shift
 from tests.support import CASES, case, independent_faults
 from ttp.models.pricing import reduced_costs
-from ttp.routing import budget, pyomo_engine
+from ttp.problem.cost import make_plan
+from ttp.routing import budget, pyomo_engine, pyomo_solve
 from ttp.routing.budget import Budget
 from ttp.routing.completion import Completion
 from ttp.routing.first_plan import cheapest_insertion, short_routes
+from ttp.routing.generation import generate
 from ttp.routing.pyomo_engine import PyomoEngine
 from ttp.study.examples import cut_down
 
@@ -108,3 +110,14 @@ def test_progress_shows_true_costs_and_bounds(calls, options, monkeypatch):
     costs, bounds = zip(*heard, strict=True)
     assert plan.objective - 1e-4 <= min(costs) < math.inf
     assert -math.inf < max(bounds) <= plan.objective + 1e-4
+
+
+@pytest.mark.parametrize(("seed", "rules"), list(enumerate(MIXES))[::3])
+def test_a_dive_keeps_some_routes_and_makes_a_valid_plan_around_them(seed, rules):
+    instance = random_shift(seed, 6, 3, rules=rules)
+    engine = PyomoEngine(instance, cheapest_insertion(instance, 0, Budget()))
+    lp = generate(engine, engine.price, Budget())
+    routes = pyomo_solve._dive(engine, Budget())
+    plan = make_plan(instance, routes, static=True)
+    assert independent_faults(instance, plan) == []
+    assert set(routes) & set(engine.routes) and plan.objective >= lp.bound - 1e-6
