@@ -29,6 +29,16 @@ def test_a_simulation_claims_no_bound(capsys):
     )
 
 
+def test_hours_in_the_wrong_unit_and_a_skill_in_other_capitals_are_pointed_out(tmp_path, capsys):
+    shift = json.loads((CASES / "small-plain.json").read_text("utf-8"))
+    shift["technicians"][0] |= {"hours": [[8, 17]], "skills": ["gas"]}
+    shift["calls"][0]["skill"] = "Gas"
+    (tmp_path / "slips.json").write_text(json.dumps(shift))
+    assert main(["solve", str(tmp_path / "slips.json")]) == 0
+    said = capsys.readouterr().err
+    assert "so 08:00 is 480" in said and "so 'gas' is another" in said
+
+
 def test_output_for_people(capsys):
     main(["solve", str(CASES / "small-deferral.json"), str(CASES / "time-space-minimum.json")])
     text = capsys.readouterr().out

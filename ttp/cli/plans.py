@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import ttp
 from ttp.problem.errors import InputError
@@ -25,6 +25,8 @@ def for_each_file(
     # Read them all first: a bad last file should not waste a long run.
     instances = [(file, ttp.Instance.load(file)) for file in arguments.files]
     for file, instance in tqdm(instances, unit="file", delay=2, leave=False, disable=None):
+        for doubt in _doubts(instance):
+            tqdm.write(f"ttp: {file}: {doubt}", sys.stderr)
         try:
             plan = work(instance)
         except InputError as error:
@@ -35,6 +37,21 @@ def for_each_file(
         encoding = sys.stdout.encoding or "utf-8"
         tqdm.write(text.encode(encoding, "replace").decode(encoding))
         sys.stdout.flush()
+
+
+def _doubts(instance: "ttp.Instance") -> Iterator[str]:
+    """What the format allows, but is more often a slip."""
+    for technician in instance.technicians:
+        if technician.hours and technician.hours[-1][1] <= instance.start:
+            yield (
+                f"the hours of {technician.id!r} are over by the start, minute "
+                f"{instance.start:g}; they are in minutes, so 08:00 is 480"
+            )
+    held = sorted({skill for technician in instance.technicians for skill in technician.skills})
+    needed = {call.skill for call in instance.calls if call.skill}
+    for skill in sorted(needed - set(held)):
+        for near in (other for other in held if other.casefold() == skill.casefold()):
+            yield f"nobody has the skill {skill!r}; capitals count, so {near!r} is another"
 
 
 def _describe(file: str, plan: "ttp.Plan") -> str:

@@ -171,7 +171,7 @@ def _imported(parts: dict[str, Any], technicians: int, rounding: str | None) -> 
         "calls": calls,
     }
     notes = {
-        "calls": f"{len(calls):,}; the file's first node is number 0",
+        "calls": f"{len(calls):,}; ids count the file's nodes from 0, so C1 is the second",
         "technicians": f"{technicians}, at the depot" + "s in turn" * (len(depots) > 1),
         "travel": f"{how}; a unit is a minute",
         "cost": "the calls' total waiting, so the file's best known tour length does not apply",

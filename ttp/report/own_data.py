@@ -153,6 +153,8 @@ class Report:
             daily["day"] = dates.astype(str)
         self._table(daily, "days", "Each policy's cost on each evaluated day.")
         caption = "Mean minutes a day, and the change in cost with its paired 95% interval."
+        if any(call.priority != 1 for shift in study.instances.values() for call in shift.calls):
+            caption += " Priorities weigh the cost, but not the minutes."
         return self._table(summary(study), "policies", caption)
 
     def breakdown(self, study: Study) -> Any:
