@@ -19,7 +19,7 @@ dependencies:
   - myst-nb>=1.3
   - nbformat>=5.10
   - numba>=0.61
-  - numpy>=2.0
+  - numpy>=2.0.1
   - pandas>=3.0
   - papermill>=2.6
   - pillow>=10.1
@@ -47,7 +47,7 @@ dependencies:
   - pip:
       - django-static-mathjax>=3.2.2
       - folium>=1.0
-      - highspy>=1.16
+      - highspy>=1.16.1
       - python-calamine>=0.11
       - vrplib>=2.0
       - --editable .
