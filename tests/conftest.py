@@ -1,4 +1,5 @@
 import os
+import signal
 from types import SimpleNamespace
 
 import pytest
@@ -11,6 +12,12 @@ from tests import exercises
 def own_cache(tmp_path_factory, monkeypatch):
     """No test reads plans that another run left behind."""
     monkeypatch.setenv("TTP_CACHE", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A background job starts with Ctrl-C ignored, and a test of it would wait for ever."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
