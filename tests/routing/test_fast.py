@@ -118,3 +118,9 @@ def test_published_optima():
             plan = ttp.solve(instance, exact=small)
             assert plan.cost == approx(float(row["optimum"]), abs=float(row["tolerance"]) + 1e-9)
             assert plan.status == "optimal" or not small
+
+
+def test_a_proof_keeps_two_orders_that_price_alike_but_cover_other_cells():
+    instance = random_shift(80, 3, 2, time_space=True, rules=("earliest", "hours"))
+    _, best = proven_from_a_poor_plan(instance)
+    assert best.optimal and best.objective == approx(brute_force(instance))

@@ -9,8 +9,9 @@ import pytest
 
 import ttp
 from tests.support import case
+from ttp.routing.fast import master, small_lp
+from ttp.routing.fast.highs import HighsLP
 from ttp.routing.fast.kernels import compiler
-from ttp.routing.fast.master import Master
 
 
 def solve_with_threads(count):
@@ -21,7 +22,13 @@ def solve_with_threads(count):
     return highs.run()
 
 
-def test_another_thread_count_changes_nothing_on_either_side():
+@pytest.fixture
+def in_highs(monkeypatch):
+    """Masters of any size go to HiGHS."""
+    monkeypatch.setattr(master, "FEW_ROWS", 0)
+
+
+def test_another_thread_count_changes_nothing_on_either_side(in_highs):
     instance = case("dynamic-03")
     before = ttp.solve(instance), ttp.simulate(instance, "ttp-dcg")
     assert solve_with_threads(4) == highspy.HighsStatus.kOk
@@ -30,13 +37,18 @@ def test_another_thread_count_changes_nothing_on_either_side():
     assert ttp.simulate(instance, "ttp-dcg").routes == before[1].routes
 
 
-def test_a_failed_solve_does_not_pass_for_an_answer(monkeypatch):
-    monkeypatch.setattr(Master, "_run", lambda master: highspy.HighsModelStatus.kUnknown)
-    with pytest.warns(RuntimeWarning, match="HiGHS gave up"):
+@pytest.mark.parametrize("few_rows", [0, master.FEW_ROWS])
+def test_a_failed_solve_does_not_pass_for_an_answer(few_rows, monkeypatch):
+    monkeypatch.setattr(master, "FEW_ROWS", few_rows)
+    monkeypatch.setattr(HighsLP, "_run", lambda lp: highspy.HighsModelStatus.kUnknown)
+    monkeypatch.setattr(small_lp, "MOST_INVERSIONS", 0)
+    with pytest.warns(RuntimeWarning, match="gave up on the master"):
         assert ttp.solve(case("small-future")).status == "feasible"
-    with pytest.warns(RuntimeWarning, match="HiGHS gave up"):
+    with pytest.warns(RuntimeWarning, match="gave up on the master"):
         assert not ttp.simulate(case("small-future"), "ttp-dcg").deferred
-    monkeypatch.undo()
+
+
+def test_an_error_in_highs_is_raised(in_highs, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda highs: highspy.HighsStatus.kError)
     with pytest.raises(RuntimeError, match="HiGHS reported an error"):
         ttp.solve(case("small-future"))

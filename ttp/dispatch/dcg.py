@@ -24,9 +24,10 @@ from ttp.routing.generation import generate
 # The pool grows by the share at each call, so those that price worst are forgotten past this size.
 POOL = 2000
 POOL_PER_CALL = 30
-WARM_PER_ROW = 2  # columns that the master starts with: those that priced best last time
+WARM_PER_ROW = 6  # columns that the master starts with: those that priced best last time
 INTEGER_COLUMNS = 300  # in the integer master, and one more for each call
 INTEGER_NODES = 30
+ROUNDS = 200  # a dozen do, unless the costs are so large that rounding hides the optimum
 
 
 class Step(NamedTuple):
@@ -77,31 +78,29 @@ class DCG(Planner):
         current = self.current(packed, view)
         plan, proposed = self.propose(packed, current, view)
 
-        def with_new_calls(columns: np.ndarray) -> np.ndarray:
-            grown = (insert_cheapest(data, columns, j) for j in self.new_calls(view))
-            return stack(columns[:0], *grown)
+        def with_new_calls(columns: np.ndarray) -> list[np.ndarray]:
+            return [insert_cheapest(data, columns, j) for j in self.new_calls(view)]
 
         # Step 2: rank the old columns by reduced cost, from where the technicians now are.
         kept = without_served(self.pool, self.calls, view.instance.calls)
-        old = StoredColumns(rows, stack(current, kept))
-        known = StoredColumns(rows, stack(old.columns, proposed, with_new_calls(current)))
+        pool = StoredColumns(rows, current, kept)
+        old = len(pool)
+        pool.add(proposed, *with_new_calls(current))
         warm = kept[: WARM_PER_ROW * len(rows.upper)]
         warm = warm[np.isfinite(evaluate(data, warm)[0])]
         master = Master(rows, distinct(stack(plan, warm)))
-        duals = generate(master, known, budget).duals
-        if duals is None:  # HiGHS failed, and has warned of it
-            return plan, old.columns
-        old.price(duals)
+        if not generate(master, pool, budget, ROUNDS).converged:
+            return plan, kept
 
         # Step 3: insert the call into the best of them.
-        made = with_new_calls(old.best(math.ceil(self.share * len(old.columns))))
-        self.steps.append(Step(view.now, len(old.columns), len(made)))
+        made = with_new_calls(pool.best(math.ceil(self.share * old), among=old))
+        self.steps.append(Step(view.now, old, sum(map(len, made))))
 
         # Step 4: solve the master over old and new. If its solution is fractional, round it.
-        pool = StoredColumns(rows, stack(known.columns, made))
-        lp = generate(master, pool, budget)
-        if lp.duals is None:
-            return plan, old.columns
+        pool.add(*made)
+        lp = generate(master, pool, budget, ROUNDS)
+        if not lp.converged:
+            return plan, kept
         best = Incumbent(packed, plan)
         best.offer(whole := master.whole_plan())
         gap = 0.0 if whole is not None else best.target - lp.history[-1].master

@@ -7,14 +7,13 @@ import numpy as np
 
 from ttp.problem.instance import Call
 from ttp.routing.budget import Budget
-from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE, POINT, TECHNICIAN
-from ttp.routing.fast.kernels.labelling import best_endings
+from ttp.routing.fast.kernels.columns import NONE, POINT, TECHNICIAN
+from ttp.routing.fast.kernels.repricing import best_endings, renumbered
+from ttp.routing.fast.kernels.tables import is_first
 from ttp.routing.fast.packed import PackedInstance
-from ttp.routing.fast.pools import distinct, least_first
+from ttp.routing.fast.pools import least_first, pool_of, stack
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import TOLERANCE, Priced
-
-COLUMNS_PER_ROUND = 100  # and one more for each of the master's rows
 
 
 class StoredColumns:
@@ -23,26 +22,36 @@ class StoredColumns:
     A column is stored without its idle point, which is chosen anew from the duals.
     """
 
-    def __init__(self, rows: Rows, columns: np.ndarray) -> None:
+    def __init__(self, rows: Rows, *pools: np.ndarray) -> None:
         self.rows = rows
-        bare = columns.copy()
-        bare[:, POINT] = NONE
-        self.columns = distinct(bare)
+        self.columns = pool_of([])
         self.reduced = np.zeros(0)
+        self._always = rows.packed.arrays._replace(has_roster=False)
+        self.add(*pools)
 
-    def price(self, duals: np.ndarray) -> None:
-        """Work out each column's best idle point, and its reduced cost."""
-        self.reduced = best_endings(self.rows.packed.arrays, self.columns, self.rows.prices(duals))
+    def __len__(self) -> int:
+        return len(self.columns)
 
-    def best(self, count: int, below: float = math.inf) -> np.ndarray:
-        """Up to ``count`` columns of least reduced cost, all of them feasible and ``below``."""
-        wanted = np.flatnonzero(self.reduced < below)
-        return self.columns[wanted[least_first(self.reduced[wanted], count)]]
+    def add(self, *pools: np.ndarray) -> None:
+        """Append the columns that are not there yet."""
+        columns = stack(self.columns, *pools)
+        columns[:, POINT] = NONE
+        self.columns = columns.compress(is_first(columns), axis=0)
+
+    def best(self, count: int, below: float = math.inf, among: int | None = None) -> np.ndarray:
+        """Up to ``count`` feasible columns that priced best, and ``below`` a reduced cost.
+
+        With ``among``, only so many of the oldest are looked at.
+        """
+        (wanted,) = (self.reduced[:among] < below).nonzero()
+        return self.columns.take(wanted[least_first(self.reduced[wanted], count)], axis=0)
 
     def __call__(self, value: float, duals: np.ndarray, budget: Budget) -> Priced:
-        self.price(duals)
-        wanted = self.best(COLUMNS_PER_ROUND + len(duals), below=-TOLERANCE)
-        return Priced(wanted, self.reduced.min(initial=0), -math.inf)
+        data = self.rows.packed.arrays
+        self.reduced = best_endings(data, self._always, self.columns, self.rows.prices(duals))
+        wanted = self.best(len(duals), below=-TOLERANCE)  # as many as a basis holds
+        # Once none is wanted, the LP's value bounds the plans that are made of stored columns.
+        return Priced(wanted, self.reduced.min(initial=0), -math.inf if len(wanted) else value)
 
 
 def for_each_technician(packed: PackedInstance, pool: np.ndarray) -> np.ndarray:
@@ -57,10 +66,4 @@ def for_each_technician(packed: PackedInstance, pool: np.ndarray) -> np.ndarray:
 def without_served(pool: np.ndarray, before: Sequence[Call], now: Sequence[Call]) -> np.ndarray:
     """Columns over the calls that were waiting ``before``, with only those that still are."""
     place = {call.id: j for j, call in enumerate(now)}
-    renumbered = np.array([*(place.get(call.id, NONE) for call in before), NONE])
-    visits = renumbered[pool[:, FIRST:]]
-    gone = visits == NONE
-    kept = pool.copy()
-    kept[:, FIRST:] = np.take_along_axis(visits, least_first(gone), axis=1)
-    kept[:, LENGTH] = (~gone).sum(axis=1)
-    return kept
+    return renumbered(pool, np.array([place.get(call.id, NONE) for call in before], np.int64))

@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 
 from ttp.routing.budget import Budget
+from ttp.routing.fast.highs import HighsLP
 from ttp.routing.fast.incumbent import Incumbent
-from ttp.routing.fast.kernels.columns import FIRST, TECHNICIAN
-from ttp.routing.fast.master import DUAL_SIMPLEX, Master
+from ttp.routing.fast.kernels.columns import FIRST, NONE, TECHNICIAN
+from ttp.routing.fast.master import Master
 from ttp.routing.fast.pools import least_first
 from ttp.routing.fast.pricer import Pricer
-from ttp.routing.fast.rows import Rows, tally
+from ttp.routing.fast.rows import Entries, Rows
+from ttp.routing.fast.small_lp import SmallLP
 from ttp.routing.generation import TOLERANCE, generate
 
 MOST_NODES = 40
@@ -46,42 +48,48 @@ class _NodeMaster(Master):
     """
 
     def __init__(self, rows: Rows, routes: np.ndarray, penalty: float) -> None:
-        super().__init__(rows, routes[:0])
+        self.penalty = penalty
         # The groups: all the calls, those of each priority, and each alone.
         deferrals = np.flatnonzero(rows.extras.row < len(rows.classes.calls))
         price = rows.extras.cost[deferrals]
         self.groups = [deferrals, *(deferrals[price == one] for one in np.unique(price))]
         self.groups += list(deferrals[:, None])
-        for group in self.groups:
-            self.highs.addRow(0, math.inf, len(group), group, np.ones(len(group)))
         self.group_row = len(rows.upper) + np.arange(len(self.groups))
+        super().__init__(rows, routes)
+
+    def _without_routes(self) -> SmallLP | HighsLP:
+        rows = self.rows
+        extras = rows.extras
+        lower = np.append(rows.lower, np.zeros(len(self.groups)))
+        upper = np.append(rows.upper, np.full(len(self.groups), math.inf))
+        lp = self._empty(lower, upper)
+        member_of = np.full((len(extras.row), len(self.groups)), NONE)
+        for g, group in enumerate(self.groups):
+            member_of[group, g] = self.group_row[g]
+        lp.add(extras.cost, extras.upper, Entries.tally(np.column_stack([extras.row, member_of])))
 
         breakable = np.append(np.flatnonzero(rows.equal), self.group_row)
-        entries = tally(breakable[:, None], self.highs.getNumRow())
-        for sign in (1, -1):
-            count = len(breakable)
-            self.add_variables(np.full(count, penalty), np.full(count, math.inf), sign * entries)
-        self.first_theta = self.highs.getNumCol()
-        self.add(routes)
+        penalty = np.full(len(breakable), self.penalty)
+        entries = Entries.tally(breakable[:, None])
+        for values in (entries.values, -entries.values):
+            lp.add(penalty, np.full(len(breakable), math.inf), entries._replace(values=values))
+        return lp
 
     def enter(self, node: _Node) -> None:
         """Hold the LP to a node's plans."""
-        change_rows = self.highs.changeRowsBounds  # type: ignore[attr-defined]  # its stubs lag
-        change_rows(len(self.groups), self.group_row, node.fewest, node.most)
+        self.lp.limit_rows(self.group_row, node.fewest, node.most)
         or_padding = np.pad(node.allowed, ((0, 0), (0, 1)), constant_values=True)
         fits = or_padding[self.routes[:, TECHNICIAN, None], self.routes[:, FIRST:]].all(axis=1)
         thetas = self.first_theta + np.arange(len(fits))
-        upper = np.where(fits, math.inf, 0.0)
-        self.highs.changeColsBounds(len(fits), thetas, np.zeros(len(fits)), upper)
-        self.set(simplex_strategy=DUAL_SIMPLEX)  # new limits leave the basis dual feasible
+        self.lp.limit(thetas, 0.0, np.where(fits, math.inf, 0.0))
 
     def whole_plan(self) -> np.ndarray | None:
-        broken = self.highs.getSolution().col_value[len(self.rows.extras.row) : self.first_theta]
-        return None if max(broken) > FRACTION else super().whole_plan()
+        broken = self.lp.values[len(self.rows.extras.row) : self.first_theta]
+        return None if broken.max() > FRACTION else super().whole_plan()
 
     def read(self, node: _Node) -> None:
         """Note the LP's solution in a node."""
-        values = np.array(self.highs.getSolution().col_value)
+        values = self.lp.values
         node.deferred = np.array([values[group].sum() for group in self.groups])
         fleet, calls = node.allowed.shape
         served = np.zeros((fleet, calls + 1))

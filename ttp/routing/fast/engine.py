@@ -40,6 +40,10 @@ FIRST_COLUMNS_PER_CALL = 10
 INTEGER_COLUMNS = 250  # in the integer master, and so many more for each call:
 INTEGER_COLUMNS_PER_CALL = 5
 
+# Shares of the local search's steps. One that starts from the LP's solution gets further.
+FIRST_STEPS = 0.25
+POLISH_STEPS = 0.7
+
 POLISH_HEAT = 0.3  # a search that starts from the LP's solution should stay near it
 WELL_USED = 0.2  # a θ that is worth rounding up
 DISTANT = 30  # minutes after a plan's last arrival
@@ -82,7 +86,8 @@ def solve_fast(
     steps = 0 if is_long else search_steps(calls, len(data.technicians))
     wanted = FIRST_COLUMNS + FIRST_COLUMNS_PER_CALL * calls
     share = budget.share(SEARCH_TIME)
-    plan, pool = local_search(packed, steps, rng, start=start, columns=wanted, budget=share)
+    first = round(FIRST_STEPS * steps)
+    plan, pool = local_search(packed, first, rng, start=start, columns=wanted, budget=share)
     best = Incumbent(packed, plan)
     budget.report(cost=best.objective)
     if is_long:
@@ -99,6 +104,8 @@ def solve_fast(
     best.prove(lp.bound)
     if not lp.converged:
         if not is_long:
+            rest = budget.share(POLISH_TIME)
+            best.offer(local_search(packed, steps, rng, start=best.plan, budget=rest)[0])
             solve_long(best, rng, budget)
         return Solved(best, master.routes, lp.history)
 
@@ -143,7 +150,7 @@ def _polish(
     if not best.optimal:
         plan, more = local_search(
             best.packed,
-            steps,
+            round(POLISH_STEPS * steps),
             rng,
             start=_rounded(master),
             columns=FIRST_COLUMNS_PER_CALL * calls,

@@ -17,8 +17,8 @@ from ttp.routing.fast.engine import solve_fast
 from ttp.routing.fast.incumbent import Incumbent
 from ttp.routing.fast.kernels.columns import NONE, insert_cheapest
 from ttp.routing.fast.kernels.compiler import CACHE
-from ttp.routing.fast.kernels.labelling import best_endings
 from ttp.routing.fast.kernels.moves import columns_after
+from ttp.routing.fast.kernels.repricing import best_endings, renumbered
 from ttp.routing.fast.kernels.rollout import play_out
 from ttp.routing.fast.long_bounds import lower_bound
 from ttp.routing.fast.long_routes import improve
@@ -75,7 +75,8 @@ def _load_kernels() -> None:
     data = packed.arrays
     rows = Rows(packed)
     plan = solve_fast(packed, np.random.default_rng(0), Budget()).best.plan
-    best_endings(data, insert_cheapest(data, plan, 0), rows.prices(rows.upper))
+    best_endings(data, data, insert_cheapest(data, plan, 0), rows.prices(rows.upper))
+    renumbered(plan, np.zeros(1, np.int64))
     play_out(data, plan, np.full(1, NONE), data.calls[None].copy(), np.zeros((1, 1)), 0.0)
     columns_after(plan, np.zeros((0, 6), np.int64))
     improve(packed, plan, 0, np.random.default_rng(0), Budget())

@@ -7,7 +7,7 @@ import numpy as np
 
 from ttp.routing.budget import Budget
 from ttp.routing.fast.grain import grain
-from ttp.routing.fast.master import Master
+from ttp.routing.fast.master import IntegerMaster, Master
 from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.pools import distinct, least_first, stack
 from ttp.routing.fast.rows import Rows
@@ -16,8 +16,9 @@ from ttp.routing.generation import TOLERANCE
 ROUNDING = 1e-9  # objectives this close are equal
 SPARE_TOLERANCES = 10  # beyond one for each route
 NODES = 50  # that HiGHS may branch on, when it only looks for a better plan
-DIVE_NODES = 60
-DIVE_COLUMNS = 1250  # more: a dive is cheap, and has no cuts to help it
+CLOSE = 0.002  # of the objective: so small a gap is not worth its time
+DIVE_NODES = 80
+DIVE_COLUMNS = 1000  # more: a dive is cheap, and has no cuts to help it
 
 
 class Incumbent:
@@ -64,15 +65,23 @@ class Incumbent:
     def recombine(
         self, rows: Rows, pool: np.ndarray, duals: np.ndarray, size: int, budget: Budget
     ) -> None:
-        """Solve the integer master over this plan and the ``size`` columns that price best."""
+        """Look for a better plan among this one's routes and the columns that price best.
+
+        A dive comes first. If a gap remains, HiGHS then searches the best ``size`` of them. With
+        hours or skills it would spend seconds on its cuts, and do no better.
+        """
         if not budget.left:
             return
-        # With hours or skills HiGHS spends seconds on its cuts, and a dive does about as well.
-        dives = self.packed.arrays.has_roster
-        size += DIVE_COLUMNS if dives else 0
-        promising = pool[least_first(rows.reduced_costs(pool, duals), size)]
-        master = Master(rows, distinct(stack(self.plan, promising)))
-        if dives:
-            self.offer(master.dive(self.target, DIVE_NODES, budget))
-        else:
-            self.offer(master.choose(self.target, NODES, budget)[0])
+        reduced = rows.reduced_costs(pool, duals)
+        floor = rows.lower_bound(duals, reduced.min(initial=0))
+
+        def promising(count: int) -> np.ndarray:
+            # A better plan can use only columns whose reduced cost is within the gap.
+            best = least_first(reduced, count)
+            return distinct(stack(self.plan, pool[best[reduced[best] < self.target - floor]]))
+
+        master = Master(rows, promising(size + DIVE_COLUMNS))
+        self.offer(master.dive(self.target, DIVE_NODES, budget))
+        is_close = self.optimal or self.objective - self.bound < CLOSE * abs(self.objective)
+        if not (is_close or self.packed.arrays.has_roster):
+            self.offer(IntegerMaster(rows, promising(size)).choose(self.target, NODES, budget)[0])

@@ -40,7 +40,7 @@ def local_search(
     """
     data = packed.arrays
     budget = budget or Budget()
-    search = _begin(packed, rng, start, columns)
+    search = _begin(packed, steps, rng, start, columns)
     anneal(data, search, np.zeros(0), True)
     scale = _trip_cost(data) if steps else 0.0
 
@@ -73,7 +73,11 @@ def _trip_cost(data: Arrays) -> float:
 
 
 def _begin(
-    packed: PackedInstance, rng: np.random.Generator, start: np.ndarray | None, columns: int
+    packed: PackedInstance,
+    steps: int,
+    rng: np.random.Generator,
+    start: np.ndarray | None,
+    columns: int,
 ) -> Search:
     data = packed.arrays
     calls = len(data.calls)
@@ -85,7 +89,7 @@ def _begin(
         start = stack(start)
         candidate[:, : start.shape[1]] = start
 
-    near_calls = _near_calls(data, rng)
+    near_calls = _near_calls(data, rng) if steps else np.zeros((0, 0), np.int64)
     tally = np.zeros(1, TALLY)[0]
     tally["current"] = math.inf
     tally["best"] = math.inf

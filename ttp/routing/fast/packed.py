@@ -13,7 +13,7 @@ from ttp.problem.cost import schedule
 from ttp.problem.instance import Call, Instance, TimeSpace
 from ttp.problem.plan import Route
 from ttp.routing.fast.kernels.arrays import CALLS, HOURS, POINTS, TECHNICIANS, Arrays
-from ttp.routing.fast.kernels.columns import FIRST, NONE, POINT, TECHNICIAN, evaluate
+from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE, POINT, TECHNICIAN, evaluate
 from ttp.routing.fast.pools import calls_of, pool_of
 
 
@@ -151,9 +151,9 @@ class PackedInstance:
         """The objective of a plan."""
         costs, where = evaluate(self.arrays, plan)
         total = costs.sum() + self.constant
-        served = plan[:, FIRST:]
-        deferred = np.delete(self.arrays.calls["priority"], served[served != NONE])
-        if len(deferred):
+        if plan[:, LENGTH].sum() < len(self.arrays.calls):
+            served = plan[:, FIRST:]
+            deferred = np.delete(self.arrays.calls["priority"], served[served != NONE])
             total += self.arrays.deferral * deferred.sum()
         if not self.linear:
             count = [self.covers[zones[zones != NONE]].sum(axis=0) for zones in where.T]

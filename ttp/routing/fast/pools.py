@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE
-from ttp.routing.fast.kernels.tables import is_first
+from ttp.routing.fast.kernels.tables import copy_padded, is_first, width_needed
 
 
 def pool_of(routes: Iterable[tuple[int, Sequence[int], int]]) -> np.ndarray:
@@ -23,11 +23,11 @@ def calls_of(column: Sequence[int] | np.ndarray) -> list[int]:
 
 def stack(*pools: np.ndarray) -> np.ndarray:
     """Several pools as one, no wider than it needs to be."""
-    width = FIRST + max(pool[:, LENGTH].max(initial=0) for pool in pools)
-    joined = np.full((sum(map(len, pools)), width), NONE, np.int32)
+    pools = tuple(np.ascontiguousarray(pool, np.int32) for pool in pools)
+    joined = np.empty((sum(map(len, pools)), max(map(width_needed, pools))), np.int32)
     at = 0
     for pool in pools:
-        joined[at : at + len(pool), : pool.shape[1]] = pool[:, :width]
+        copy_padded(pool, joined, at)
         at += len(pool)
     return joined
 
@@ -35,9 +35,9 @@ def stack(*pools: np.ndarray) -> np.ndarray:
 def distinct(pool: np.ndarray) -> np.ndarray:
     """A pool without repeats, in its order."""
     pool = stack(pool)
-    return pool[is_first(pool)]
+    return pool.compress(is_first(pool), axis=0)
 
 
 def least_first(values: np.ndarray, count: int | None = None) -> np.ndarray:
     """The places of the least values. Ties keep their order, so any machine picks the same."""
-    return np.argsort(values, kind="stable")[..., :count]
+    return values.argsort(kind="stable")[..., :count]

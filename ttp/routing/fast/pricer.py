@@ -157,10 +157,13 @@ class Pricer:
         # Pages that are never written cost nothing, so the arrays can be large.
         room = LABEL_BYTES[mode] // (LABEL.itemsize + remember[0].nbytes + QUEUE_BYTES)
         spare = len(data.points) + 2  # one label's endings
+        slots = HASH_SLOTS.get(mode, len(data.travel))
+        if mode == EVERY and len(self.rows.cell_row):
+            slots = 0  # two orders of the same calls cover other cells, so a plan may need either
         store = Store(
             labels=np.empty(room, LABEL),
             memory=np.empty((room, words), np.uint64),
-            heads=np.full(HASH_SLOTS.get(mode, len(data.travel)), NONE, np.int32),
+            heads=np.full(slots, NONE, np.int32),
             endings=np.empty((most if mode == EVERY else room) + spare, ENDING),
         )
         # After the last block with a reward, being earlier is never worse.

@@ -13,7 +13,7 @@ import numpy as np
 from ttp.routing.budget import Budget
 from ttp.routing.fast.cuts import violated_cuts
 from ttp.routing.fast.incumbent import ROUNDING, Incumbent
-from ttp.routing.fast.master import Master
+from ttp.routing.fast.master import IntegerMaster, Master
 from ttp.routing.fast.pools import distinct, least_first, stack
 from ttp.routing.fast.pricer import Pricer
 from ttp.routing.fast.rows import Rows
@@ -126,7 +126,7 @@ def _settle(
         listed = listed[reduced < reach - bound + TOLERANCE]
         if bound >= reach or len(listed) > MOST_BRANCHED:
             break
-        last = Master(rows.with_cuts(binding), distinct(stack(best.plan, listed)))
+        last = IntegerMaster(rows.with_cuts(binding), distinct(stack(best.plan, listed)))
         plan, bound = last.choose(min(best.target, reach), None, budget)
         best.offer(plan)
         return max([*bounds, bound])

@@ -14,8 +14,8 @@ from scipy import sparse
 
 from ttp.problem.coverage import covered_sum
 from ttp.routing.fast.kernels.bounds import Classes, Prices
-from ttp.routing.fast.kernels.columns import FIRST, NONE, POINT, TECHNICIAN, arrivals, evaluate
-from ttp.routing.fast.kernels.tables import count_by_line
+from ttp.routing.fast.kernels.columns import FIRST, NONE, TECHNICIAN, arrivals, evaluate
+from ttp.routing.fast.kernels.tables import count_by_line, rows_met
 from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.pools import least_first, stack
 
@@ -28,6 +28,23 @@ class Extras(NamedTuple):
     upper: np.ndarray
 
 
+class Entries(NamedTuple):
+    """A sparse matrix by variable: the j-th has the places from starts[j] to starts[j+1]."""
+
+    values: np.ndarray
+    rows: np.ndarray
+    starts: np.ndarray
+
+    @classmethod
+    def tally(cls, rows: np.ndarray) -> Self:
+        """Variable j's entry in a row says how often ``rows[j]`` holds it."""
+        return cls(*count_by_line(np.ascontiguousarray(rows, np.int64)))
+
+    def matrix(self, width: int) -> sparse.csr_array:
+        """The same for SciPy: [variable, row]."""
+        return sparse.csr_array(tuple(self), (len(self.starts) - 1, width))
+
+
 class Rows:
     """The master's rows. Each is at most ``upper``, or exactly that where it is ``equal``."""
 
@@ -38,18 +55,11 @@ class Rows:
         technician_class = _classes(data.technicians.tolist())
         calls = np.bincount(call_class)
         technicians = np.bincount(technician_class)
-        self.classes = Classes(
-            calls=_members(call_class),
-            technicians=np.unique(technician_class, return_index=True)[1],
-            zones=np.unique(data.calls["zone"]),
-        )
 
         partitioned = len(calls) + len(technicians)
         self.call_row = call_class
         self.technician_row = len(calls) + technician_class
         self.point_row = partitioned + np.arange(len(data.points))
-        self._call_row_or_none = np.append(self.call_row, NONE)  # NONE, as an index, is the last
-        self._point_row_or_none = np.append(self.point_row, NONE)
         self.counted = partitioned + len(data.points)  # the rows that count a route's parts
         priced = (packed.cell_value > 0) | (packed.minimum * packed.shortfall > 0)
         self.cells = np.nonzero(priced & (not packed.linear))
@@ -61,9 +71,20 @@ class Rows:
         self.equal = np.arange(len(self.upper)) < partitioned
         self.extras = self._extras(calls)
 
+    @cached_property
+    def classes(self) -> Classes:
+        """The calls and the technicians that share a row."""
+        return Classes(
+            calls=_members(self.call_row),
+            technicians=np.unique(self.technician_row, return_index=True)[1],
+            zones=np.unique(self.packed.arrays.calls["zone"]),
+        )
+
     def _extras(self, calls: np.ndarray) -> Extras:
         """The calls deferred, and each cell's coverage f_zp below and above the minimum."""
         packed = self.packed
+        if packed.arrays.deferral == np.inf and packed.linear:
+            return Extras(np.zeros(0, int), np.zeros(0), np.zeros(0))
         priority = packed.arrays.calls["priority"][self.classes.calls[:, 0]]
         value = packed.cell_value[self.cells]
         needed = min(packed.minimum, packed.cap) if packed.shortfall else 0.0
@@ -74,13 +95,24 @@ class Rows:
         possible = np.isfinite(cost) & (upper > 0)
         return Extras(row[possible].astype(int), cost[possible], upper[possible])
 
+    @property
+    def lower(self) -> np.ndarray:
+        """The least that each row may be."""
+        return np.where(self.equal, self.upper, -np.inf)
+
     def counts(self, pool: np.ndarray) -> sparse.csr_array:
         """How often each column meets each call, technician and idle point: [column, row]."""
-        rows = np.empty((len(pool), pool.shape[1] - 1), np.int64)
-        rows[:, :-2] = self._call_row_or_none[pool[:, FIRST:]]
-        rows[:, -2] = self.technician_row[pool[:, TECHNICIAN]]
-        rows[:, -1] = self._point_row_or_none[pool[:, POINT]]
-        return tally(rows, self.counted)
+        return self._tally(pool).matrix(self.counted)
+
+    def _tally(self, pool: np.ndarray) -> Entries:
+        return Entries.tally(rows_met(pool, self.call_row, self.technician_row, self.point_row))
+
+    def variables(self, pool: np.ndarray) -> tuple[np.ndarray, Entries]:
+        """``entries`` for an LP. Where no row needs it, SciPy's slow start is spared."""
+        if len(self.upper) == self.counted:
+            return evaluate(self.packed.arrays, pool)[0], self._tally(pool)
+        costs, matrix = self.entries(pool)
+        return costs, Entries(matrix.data, matrix.indices, matrix.indptr)
 
     def entries(self, pool: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
         """Each column's cost C_r, and its entries in all the rows: [column, row]."""
@@ -90,7 +122,8 @@ class Rows:
         if len(self.cell_row):
             blocks = where.shape[1]
             present = np.where(where == NONE, NONE, where * blocks + np.arange(blocks))
-            parts.append(-(tally(present, self._covering.shape[0]) @ self._covering))
+            stays = Entries.tally(present).matrix(self._covering.shape[0])
+            parts.append(-(stays @ self._covering))
         if self.cuts is not None:
             halves = counts @ self.cuts
             halves.data //= 2
@@ -152,9 +185,9 @@ class Rows:
         plan[:, TECHNICIAN] = least_first(self.technician_row)
         times = arrivals(self.packed.arrays, plan)
         visits = plan[:, FIRST:]
-        visited_row = self._call_row_or_none[visits]
+        visited_row = np.append(self.call_row, NONE)[visits]  # NONE, as an index, is the last
         instance = self.packed.instance
-        for c in np.flatnonzero(self.classes.calls[:, 1] != NONE):
+        for c in np.flatnonzero(np.bincount(self.call_row) > 1):
             members = [j for j in self.classes.calls[c] if j != NONE]
             members.sort(key=lambda j: instance.due(instance.calls[j]))
             rank = least_first(least_first(times[visited_row == c]))
@@ -174,10 +207,3 @@ def _members(classes: np.ndarray) -> np.ndarray:
     members = np.full((len(sizes), sizes.max(initial=1) + 1), NONE)
     members[np.arange(members.shape[1]) < sizes[:, None]] = least_first(classes)
     return members
-
-
-def tally(places: np.ndarray, width: int) -> sparse.csr_array:
-    """A matrix whose entry [r, c] says how often ``places[r]`` holds c."""
-    return sparse.csr_array(
-        count_by_line(np.ascontiguousarray(places, np.int64)), (len(places), width)
-    )

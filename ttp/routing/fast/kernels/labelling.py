@@ -46,7 +46,9 @@ class Store(NamedTuple):
 
     labels: np.ndarray
     memory: np.ndarray  # [label, word]: a bit for each call that the label remembers
-    heads: np.ndarray  # a hash table; each slot starts a list of labels, linked by ``next``
+    # A hash table; each slot starts a list of labels, linked by ``next``. If it is empty, no label
+    # is compared with another.
+    heads: np.ndarray
     endings: np.ndarray  # the finished routes
 
 
@@ -247,40 +249,16 @@ def label(
                 memory[made, word] = memory[at, word] & remember[call.zone, word]
             memory[made, j // BITS] |= remember[call.zone, j // BITS] & _bit(j)
 
-            slot = _slot(store, made, mode, calm, bounds.origin)
-            stays, compared = _file(store, made, slot, mode, calm)
-            work += compared
+            new.next = NONE
+            stays = True
+            if len(store.heads):
+                slot = _slot(store, made, mode, calm, bounds.origin)
+                stays, compared = _file(store, made, slot, mode, calm)
+                work += compared
             if stays:
                 heapq.heappush(queue, (free, made))
                 made += 1
     return found, work, True
-
-
-@kernel
-def best_endings(data: Arrays, pool: np.ndarray, prices: Prices) -> np.ndarray:
-    """Give each column the idle point that prices best, and return the reduced costs."""
-    reduced = np.empty(len(pool))
-    for r in range(len(pool)):
-        t = pool[r, TECHNICIAN]
-        length = pool[r, LENGTH]
-        here = data.technicians[t].zone
-        free = data.technicians[t].ready
-        total = -prices.technician[t]
-        for j in pool[r, FIRST : FIRST + length]:
-            call = data.calls[j]
-            cost, arrive = serve(data, t, here, free, call)
-            here = call.zone
-            free = arrive + call.service
-            total += cost - prices.call[j] - stay(data, prices.worth, here, arrive, free)
-        least = stop(data, t, length, here)
-        pool[r, POINT] = NONE
-        for p in range(len(data.points)):
-            cost = ending(data, prices, t, length, here, free, p)
-            if cost < least:
-                least = cost
-                pool[r, POINT] = p
-        reduced[r] = total + least
-    return reduced
 
 
 @kernel

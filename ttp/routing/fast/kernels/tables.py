@@ -1,11 +1,28 @@
-"""Two chores on tables of integers that a dispatcher does at every call."""
+"""Chores on tables of integers that a dispatcher does at every call."""
 
 import numpy as np
 
-from ttp.routing.fast.kernels.columns import NONE
+from ttp.routing.fast.kernels.columns import FIRST, LENGTH, NONE, POINT, TECHNICIAN
 from ttp.routing.fast.kernels.compiler import kernel
 
 SCATTER = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, as in Fibonacci hashing
+
+
+@kernel
+def width_needed(pool: np.ndarray) -> int:
+    """The width of a pool's longest column."""
+    longest = 0
+    for r in range(len(pool)):
+        longest = max(longest, pool[r, LENGTH])
+    return FIRST + longest
+
+
+@kernel
+def copy_padded(source: np.ndarray, target: np.ndarray, at: int) -> None:
+    """Write one table into another from a line on, cut short or padded with NONE."""
+    for line in range(len(source)):
+        for k in range(target.shape[1]):
+            target[at + line, k] = source[line, k] if k < source.shape[1] else NONE
 
 
 @kernel
@@ -27,6 +44,22 @@ def is_first(table: np.ndarray) -> np.ndarray:
         if first[line]:
             slots[slot] = line
     return first
+
+
+@kernel
+def rows_met(
+    pool: np.ndarray, call_row: np.ndarray, technician_row: np.ndarray, point_row: np.ndarray
+) -> np.ndarray:
+    """The master's row for each column's calls, technician and idle point, padded with NONE."""
+    rows = np.full((len(pool), pool.shape[1] - 1), NONE)
+    for r in range(len(pool)):
+        length = pool[r, LENGTH]
+        for k in range(length):
+            rows[r, k] = call_row[pool[r, FIRST + k]]
+        rows[r, length] = technician_row[pool[r, TECHNICIAN]]
+        if pool[r, POINT] != NONE:
+            rows[r, length + 1] = point_row[pool[r, POINT]]
+    return rows
 
 
 @kernel
