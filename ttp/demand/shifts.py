@@ -28,8 +28,7 @@ _OF_THE_IDLE_POINTS = (*_OF_THE_HISTORY, "idle_method", "recency_floor")
 
 def instances(assumptions: Assumptions) -> dict[str, Instance]:
     """Every shift of the study in order, under names such as "2002-09-02-am"."""
-    names = _names(assumptions)
-    return {name: instance(assumptions, day, shift) for name, (day, shift) in names.items()}
+    return dict(_instances(assumptions))
 
 
 def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
@@ -106,6 +105,12 @@ def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
     minutes = actual_minutes(assumptions)
     calls = instance(assumptions, *names[name]).calls
     return {call.id: float(minutes[call.id]) for call in calls}
+
+
+@lru_cache(maxsize=8)
+def _instances(assumptions: Assumptions) -> dict[str, Instance]:
+    names = _names(assumptions)
+    return {name: instance(assumptions, day, shift) for name, (day, shift) in names.items()}
 
 
 @lru_cache(maxsize=256)
