@@ -23,8 +23,10 @@ from ttp.routing.fast.rows import Entries, Rows
 from ttp.routing.fast.small_lp import SmallLP
 from ttp.routing.generation import TOLERANCE, generate
 
-MOST_NODES = 40
 CLOSE_ENOUGH = 0.01  # of the objective
+USUAL_NODES = 40
+WIDE = 0.03  # such a gap is mostly a poor plan, and is worth a longer wait
+MOST_NODES = 200
 FRACTION = 1e-4  # a value farther than this from a whole number is not one
 
 
@@ -115,7 +117,7 @@ class Tree:
 
     def grow(self, by_technician: bool) -> None:
         """Split the lowest leaf, until the gap is small or that leaf cannot be split."""
-        while self.nodes < MOST_NODES and self.budget.left and not self._close_enough():
+        while self.budget.left and self._is_worth_splitting(by_technician):
             lowest = self.leaves[0]
             halves = self._by_deferral(lowest)
             if not halves and by_technician:
@@ -143,9 +145,12 @@ class Tree:
             self.best.offer(self.master.whole_plan())
         return node
 
-    def _close_enough(self) -> bool:
+    def _is_worth_splitting(self, may_persist: bool) -> bool:
         gap = self.best.objective - self.best.bound
-        return self.best.optimal or gap < CLOSE_ENOUGH * abs(self.best.objective)
+        size = abs(self.best.objective)
+        if self.best.optimal or gap < CLOSE_ENOUGH * size:
+            return False
+        return self.nodes < (MOST_NODES if may_persist and gap > WIDE * size else USUAL_NODES)
 
     def _by_deferral(self, node: _Node) -> list[_Node]:
         """If 2.6 calls of a group are deferred: the plans that defer 3 or more, and the rest."""

@@ -16,7 +16,7 @@ from ttp.routing.generation import TOLERANCE
 ROUNDING = 1e-9  # objectives this close are equal
 SPARE_TOLERANCES = 10  # beyond one for each route
 NODES = 50  # that HiGHS may branch on, when it only looks for a better plan
-CLOSE = 0.002  # of the objective: so small a gap is not worth its time
+CLOSE = 0.003  # of the objective: so small a gap is not worth its time
 DIVE_NODES = 80
 DIVE_COLUMNS = 1000  # more: a dive is cheap, and has no cuts to help it
 
