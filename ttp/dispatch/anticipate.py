@@ -24,7 +24,7 @@ class Heat(NamedTuple):
 
 
 SOON = 3  # a trip starts soon if fewer calls than this are expected before it
-HORIZON = 12  # calls in a scenario
+HORIZON = 24  # calls in a scenario
 RACE = (Heat(16, 150), Heat(56, 36), Heat(200, 9), Heat(500, 3))
 DOUBT = 1.5  # a rival drops out when it is this many standard errors behind the holder
 CHANGES = 10  # races in one decision, at most

@@ -16,7 +16,7 @@ MOST_PLACES = 4000  # pairs of a technician who leaves and a place on some route
 # A reshuffle holds some technicians back, and searches briefly
 HELD_BACK = 0.5  # the share of them
 DELAY = 25  # their mean delay in minutes
-STEPS_PER_CALL = 3
+STEPS_PER_CALL = 6
 HEAT = 0.1
 
 # The rough saving of a relocation, which only draws up a shortlist
