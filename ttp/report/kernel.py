@@ -13,6 +13,8 @@ from jupyter_core.utils import run_sync
 from papermill.parameterize import parameterize_notebook
 
 START_SECONDS = 300  # a busy machine is slow, not broken
+# At Python's usual rate, collecting garbage takes a tenth of a notebook's time.
+_SELDOM_COLLECT = "__import__('gc').set_threshold(50_000)"
 
 # A kernel's death is raised as well as logged, and after Ctrl-C it is no news.
 logging.getLogger("papermill").addFilter(lambda record: "Kernel died" not in str(record.msg))
@@ -23,6 +25,7 @@ class Kernels:
 
     def __init__(self, environment: Mapping[str, str]) -> None:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        command.append(f"--IPKernelApp.exec_lines={_SELDOM_COLLECT}")
         # Jupyter reads $ in a value as the start of a variable.
         values = {name: value.replace("$", "$$") for name, value in environment.items()}
         values["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an older kernel warns about debugging
