@@ -70,3 +70,17 @@ def test_bad_input_is_one_message_and_status_2(command, message, capsys, tmp_pat
     assert main(command) == 2
     out, error = capsys.readouterr()
     assert (out, error.count("\n"), list(tmp_path.iterdir())) == ("", 1, []) and message in error
+
+
+@pytest.mark.parametrize(
+    ("files", "setting", "drawn"), [(2, "1", True), (2, "0", False), (1, "1", False)]
+)
+def test_a_terminal_counts_several_files_unless_told_not_to(
+    files, setting, drawn, capsys, monkeypatch
+):
+    monkeypatch.setenv("TTP_PROGRESS", setting)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    monkeypatch.setattr("multiprocessing.parent_process", lambda: None)
+    monkeypatch.setattr("ttp.problem.progress.QUIET_SECONDS", 0)
+    assert main(["solve", *[PLAIN] * files]) == 0
+    assert ("file/s" in capsys.readouterr().err) == drawn

@@ -189,3 +189,19 @@ def test_each_variant_runs_other_shifts():
     robustness.across_fleets(run, preset("quick"), ["a", "b"], None, fleets=[2], speeds=[0.4])
     shift = next(iter(seen[-1][0].values()))
     assert (len(seen[-1][0]), len(shift.technicians), shift.coverage_radius) == (4, 10, 15)
+
+
+def test_the_room_for_looking_ahead_is_not_passed_off_as_a_gain():
+    grid = pd.DataFrame(
+        [
+            (1, "hindsight", -4, -2),
+            (2, "hindsight", -14, -9),
+            (1, "anticipate", -1.5, -0.3),
+            (2, "anticipate", 0.2, 0.6),
+        ],
+        columns=["fleet", "policy", "change", "high"],
+    ).assign(speed=1)
+    said = findings.room_finding(grid)
+    assert "`reoptimise` by -4.0% with 1 × the fleet, -14.0% with 2 × the fleet." in said
+    assert "`anticipate` changes it by -1.5% with 1 × the fleet, +0.2% with 2 × the fleet." in said
+    assert "clear in 1 of the grid's 2 cells" in said

@@ -20,23 +20,25 @@ def for_each_file(
     arguments: argparse.Namespace, work: Callable[["ttp.Instance"], "ttp.Plan"]
 ) -> None:
     """Print the plan that ``work`` makes for each file."""
-    from tqdm import tqdm
+    from ttp.problem.progress import progress
 
     # Read them all first: a bad last file should not waste a long run.
     instances = [(file, ttp.Instance.load(file)) for file in arguments.files]
-    for file, instance in tqdm(instances, unit="file", delay=2, leave=False, disable=None):
-        for doubt in _doubts(instance):
-            tqdm.write(f"ttp: {file}: {doubt}", sys.stderr)
-        try:
-            plan = work(instance)
-        except InputError as error:
-            raise InputError(f"{file}: {error}") from None
-        if getattr(arguments, "exact", False) and plan.status == "feasible":
-            tqdm.write(f"ttp: {file}: not proven: the gap holds too many routes", sys.stderr)
-        text = json.dumps(plan.to_dict()) if arguments.json else _describe(file, plan)
-        encoding = sys.stdout.encoding or "utf-8"
-        tqdm.write(text.encode(encoding, "replace").decode(encoding))
-        sys.stdout.flush()
+    with progress(total=len(instances), unit="file", wanted=len(instances) > 1) as bar:
+        for file, instance in instances:
+            for doubt in _doubts(instance):
+                bar.write(f"ttp: {file}: {doubt}", sys.stderr)
+            try:
+                plan = work(instance)
+            except InputError as error:
+                raise InputError(f"{file}: {error}") from None
+            if getattr(arguments, "exact", False) and plan.status == "feasible":
+                bar.write(f"ttp: {file}: not proven: the gap holds too many routes", sys.stderr)
+            text = json.dumps(plan.to_dict()) if arguments.json else _describe(file, plan)
+            encoding = sys.stdout.encoding or "utf-8"
+            bar.write(text.encode(encoding, "replace").decode(encoding))
+            sys.stdout.flush()
+            bar.update()
 
 
 def _doubts(instance: "ttp.Instance") -> Iterator[str]:

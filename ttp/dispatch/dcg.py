@@ -25,7 +25,7 @@ from ttp.routing.generation import generate
 POOL = 2000
 POOL_PER_CALL = 30
 WARM_PER_ROW = 6  # columns that the master starts with: those that priced best last time
-INTEGER_COLUMNS = 300  # in the integer master, and one more for each call
+INTEGER_COLUMNS = 300  # that the dive chooses among, and one more for each call
 INTEGER_NODES = 30
 ROUNDS = 200  # a dozen do, unless the costs are so large that rounding hides the optimum
 

@@ -15,13 +15,18 @@ SECONDS_PER_REDRAW = 0.25
 
 
 def progress(
-    total: float | None = None, unit: str = "step", description: str = "", **options: Any
+    total: float | None = None,
+    unit: str = "step",
+    description: str = "",
+    *,
+    wanted: bool = True,
+    **options: Any,
 ) -> tqdm:
     """A bar that appears after two seconds and vanishes when closed. Use it in a ``with``.
 
     ``options`` go to tqdm. ``TTP_PROGRESS=0`` in the environment hides every bar.
     """
-    screen = _screen()
+    screen = _screen() if wanted else None
     settings = {"delay": QUIET_SECONDS, "mininterval": SECONDS_PER_REDRAW, "miniters": 0}
     return tqdm(
         total=total,

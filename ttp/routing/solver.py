@@ -15,7 +15,7 @@ from ttp.routing.fast.entry import is_optimal, solve_instance, warm_up
 from ttp.routing.generation import TOLERANCE
 from ttp.routing.limits import LIMITS, check_request
 
-__all__ = ["LIMITS", "check_request", "solve", "warm_up"]
+__all__ = ["LIMITS", "check_request", "solve", "warm_up"]  # as in release 297f960
 
 METHODS = ("columns", "compact")
 ENGINES = ("fast", "pyomo")

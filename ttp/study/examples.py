@@ -16,6 +16,7 @@ from ttp.routing.fast.packed import PackedInstance
 from ttp.routing.fast.pools import stack
 from ttp.routing.fast.pricer import Pricer
 from ttp.routing.fast.rows import Rows
+from ttp.routing.first_plan import short_routes
 from ttp.routing.generation import generate
 from ttp.routing.solver import solve
 from ttp.study.trial import at_start
@@ -70,8 +71,6 @@ def describe(route: Route) -> str:
 
 def rounds_to_converge(instance: Instance) -> tuple[int, int]:
     """Rounds of the fast engine on 10 calls: from one plan, and with the short routes too."""
-    from ttp.routing.pyomo_engine import short_routes  # it imports Pyomo, which is slow
-
     packed = PackedInstance(cut_down(at_start(instance), calls=10, technicians=4))
     rows = Rows(packed)
     plan, _ = local_search(packed, 0, np.random.default_rng(0))

@@ -102,8 +102,20 @@ def clear_changes(table: pd.DataFrame, baseline: str, cases: str) -> str:
 
 
 def room_finding(grid: pd.DataFrame) -> str:
-    """What hindsight is worth with each fleet of a grid, at its first speed."""
+    """What hindsight is worth with each fleet of a grid, and how much of it `anticipate` wins."""
     speed = grid["speed"].iloc[0]
-    rows = grid[(grid["policy"] == "hindsight") & (grid["speed"] == speed)]
-    parts = ", ".join(f"{r.change:+z.1f}% with {r.fleet:g} × the fleet" for r in rows.itertuples())
-    return f"At {speed:g} × the speed, hindsight changes the cost of `reoptimise` by {parts}."
+
+    def by_fleet(policy: str) -> str:
+        rows = grid[(grid["policy"] == policy) & (grid["speed"] == speed)].itertuples()
+        return ", ".join(f"{row.change:+z.1f}% with {row.fleet:g} × the fleet" for row in rows)
+
+    room = f"At {speed:g} × the speed, hindsight changes the cost of `reoptimise` by "
+    room += f"{by_fleet('hindsight')}."
+    cells = grid[grid["policy"] == "anticipate"]
+    if cells.empty:
+        return room
+    return (
+        f"{room} That is the room, which a policy need not win: `anticipate` changes it by "
+        f"{by_fleet('anticipate')}. Its saving is clear in {(cells['high'] < 0).sum()} of the "
+        f"grid's {len(cells)} cells."
+    )

@@ -89,7 +89,9 @@ def race_times(timings: pd.DataFrame, limit: float, *, label: Wording = ENGLISH)
         out_of_time = label("Out of time", "Sin tiempo")
         ax.plot("calls", "seconds", "kx", data=capped[late], ms=10, zorder=3, label=out_of_time)
     axes = (label("Calls", "Llamados"), label("Time (s)", "Tiempo (s)"))
-    return curves(seconds[list(names)].rename(columns=names), *axes, log="xy", ax=ax)
+    figure = curves(seconds[list(names)].rename(columns=names), *axes, log="xy", ax=ax)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)  # clear of the limit's line
+    return figure
 
 
 def phi_trade_off(table: pd.DataFrame, *, label: Wording = ENGLISH) -> Figure:

@@ -210,7 +210,7 @@ def _leaving(lp: Program, basis: Basis) -> tuple[int, float]:
 
 
 @inner
-def _find_blocking(lp: Program, basis: Basis, work: _Work, place: int, excess: float) -> int:
+def _find_blocking(basis: Basis, work: _Work, place: int, excess: float) -> int:
     """List the variables that could take up an excess. Returns their number."""
     slope = work.slope
     for j in range(len(slope)):
@@ -254,7 +254,7 @@ def _pivot(lp: Program, basis: Basis, work: _Work, place: int, excess: float) ->
 
     A blocking variable that cannot take up the whole excess only goes to its other limit.
     """
-    count = _find_blocking(lp, basis, work, place, excess)
+    count = _find_blocking(basis, work, place, excess)
     left = abs(excess)
     step = 0.0
     rise = 0.0
