@@ -1,5 +1,6 @@
 """``ttp solve``, ``simulate`` and ``figures`` as scripts see them."""
 
+import gc
 import json
 
 import pytest
@@ -84,3 +85,17 @@ def test_a_terminal_counts_several_files_unless_told_not_to(
     monkeypatch.setattr("ttp.problem.progress.QUIET_SECONDS", 0)
     assert main(["solve", *[PLAIN] * files]) == 0
     assert ("file/s" in capsys.readouterr().err) == drawn
+
+
+def test_ctrl_c_while_a_bar_is_made_leaves_no_traceback(capsys, monkeypatch):
+    def interrupt(*args, **options):
+        raise KeyboardInterrupt
+
+    ignored = []
+    monkeypatch.setattr("sys.unraisablehook", ignored.append)
+    monkeypatch.setattr("tqdm.tqdm.__init__", interrupt)
+    # As the oldest tqdm that we allow does, it reads what __init__ never set.
+    monkeypatch.setattr("tqdm.tqdm.close", lambda bar: bar.disable)
+    assert main(["solve", PLAIN]) != 0
+    gc.collect()
+    assert (capsys.readouterr().err, ignored) == ("ttp: interrupted\n", [])

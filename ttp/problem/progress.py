@@ -5,13 +5,20 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from tqdm import tqdm
 
 QUIET_SECONDS = 2  # work that ends sooner shows nothing
 SECONDS_PER_REDRAW = 0.25
+
+
+class _Bar(tqdm):
+    def __del__(self) -> None:
+        # Ctrl-C can leave a bar half made, and closing that would print a traceback.
+        with suppress(AttributeError):
+            self.close()
 
 
 def progress(
@@ -28,7 +35,7 @@ def progress(
     """
     screen = _screen() if wanted else None
     settings = {"delay": QUIET_SECONDS, "mininterval": SECONDS_PER_REDRAW, "miniters": 0}
-    return tqdm(
+    return _Bar(
         total=total,
         unit=unit,
         desc=description,
