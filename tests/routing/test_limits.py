@@ -84,10 +84,7 @@ except KeyboardInterrupt:
 
 def test_ctrl_c_ends_a_proof():
     files = [CASES / "small-plain.json", CASES / "city.json"]
-    code = (
-        "import signal, sys, ttp.cli;"
-        "signal.signal(signal.SIGINT, signal.default_int_handler); sys.exit(ttp.cli.main())"
-    )
+    code = "import sys, ttp.cli; sys.exit(ttp.cli.main())"
     command = [sys.executable, "-c", code, "solve", "--exact", "--json", *files]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout.readline()  # the first is solved, so the city is under way

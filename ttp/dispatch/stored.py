@@ -9,9 +9,8 @@ from ttp.problem.instance import Call
 from ttp.routing.budget import Budget
 from ttp.routing.fast.kernels.columns import NONE, POINT, TECHNICIAN
 from ttp.routing.fast.kernels.repricing import best_endings, renumbered
-from ttp.routing.fast.kernels.tables import is_first
 from ttp.routing.fast.packed import PackedInstance
-from ttp.routing.fast.pools import least_first, pool_of, stack
+from ttp.routing.fast.pools import distinct, least_first, pool_of, stack
 from ttp.routing.fast.rows import Rows
 from ttp.routing.generation import TOLERANCE, Priced
 
@@ -36,7 +35,7 @@ class StoredColumns:
         """Append the columns that are not there yet."""
         columns = stack(self.columns, *pools)
         columns[:, POINT] = NONE
-        self.columns = columns.compress(is_first(columns), axis=0)
+        self.columns = distinct(columns)
 
     def best(self, count: int, below: float = math.inf, among: int | None = None) -> np.ndarray:
         """Up to ``count`` feasible columns that priced best, and ``below`` a reduced cost.
