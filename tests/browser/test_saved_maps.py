@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.support import ROOT
-from tests.viz.samples import NAMES, alone, spread, town, two_days, two_policies
+from tests.viz.samples import NAMES, alone, spread, town, two_days, two_policies, with_folium_layers
 from ttp.report.output import map_page
 from ttp.study.by_zone import response_changes, response_levels
 from ttp.viz.atlas import maps
@@ -198,3 +198,23 @@ def test_every_map_of_the_chain_opens_with_no_network_and_has_a_still(quick_chai
 
 def test_the_committed_maps_are_small():
     assert 0 < sum(path.stat().st_size for path in (ROOT / "figures").glob("map_*")) < 15e6
+
+
+def test_foliums_own_layers_work_offline_and_show_names_as_typed(show, tab):
+    page = show(with_folium_layers(ODD.zones))
+    for name, pin in zip(NAMES[:3], page.locator(".leaflet-marker-pane > *").all(), strict=True):
+        pin.dispatch_event("mouseover")
+        assert page.locator(".leaflet-tooltip").last.text_content().strip() == name
+        pin.dispatch_event("click")
+        assert page.locator(".leaflet-popup-content").last.text_content() == name
+    assert "Rank" in page.locator(".leaflet-control.legend").text_content()
+    loaded = "document.fonts.ready.then(all => [...all].filter(f => f.status == 'loaded').length)"
+    assert page.evaluate(loaded) == 2
+    page.locator(".leaflet-control-layers").hover()
+    page.get_by_label("Pins").uncheck()
+    page.get_by_label("Zones", exact=True).uncheck()  # one menu holds their layers and ours
+    page.add_style_tag(content=".leaflet-control { display: none }")
+    shapes = page.locator(".leaflet-overlay-pane path")
+    assert [tooltip(page, shape).strip() for shape in shapes.all()] == NAMES
+    assert "black" not in colours(page, "leaflet-interactive")  # each name found its value
+    assert tab.refused == []

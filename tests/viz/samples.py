@@ -1,11 +1,15 @@
 """Small instances and plans that need no solver."""
 
+import folium
 import nbformat.v4 as nb
 import pandas as pd
 
 from ttp import Instance, Plan
 from ttp.problem.cost import make_plan, schedule
 from ttp.study.runner import Study
+from ttp.viz.atlas.layers import as_text
+from ttp.viz.atlas.maps import base_map
+from ttp.viz.atlas.outlines import zone_shapes
 
 NAMES = [
     "<b>x</b>",
@@ -126,3 +130,22 @@ def executed(path, prose, *outputs):
 
 def shown(kind, content):
     return nb.new_output("display_data", {kind: content})
+
+
+def with_folium_layers(zones):
+    """A base map with one of each of folium's everyday layers."""
+    shapes = zone_shapes(zones).assign(rank=range(len(zones)))
+    m = base_map(zones, title="Mine")
+    keys = {"columns": ["zone", "rank"], "key_on": "feature.properties.zone"}
+    shaded = folium.Choropleth(shapes, shapes, name="Shaded", legend_name="Rank", **keys).add_to(m)
+    folium.GeoJsonTooltip(["zone"], labels=False).add_to(shaded.geojson)
+    folium.GeoJsonPopup(["rank"], labels=False).add_to(shaded.geojson)
+    group = folium.FeatureGroup("Pins").add_to(m)
+    spots = [(zone.lat + 0.012, zone.lon + 0.012) for zone in zones]
+    icons = [None, folium.Icon("red"), folium.Icon("green", icon="truck", prefix="fa")]
+    for zone, spot, icon in zip(zones, spots, icons, strict=False):
+        folium.Marker(spot, as_text(zone.name), as_text(zone.name), icon).add_to(group)
+    folium.CircleMarker(spots[0], color="#ff00ff", fill=True).add_to(group)
+    folium.PolyLine(spots[:2], color="rgb(0, 255, 0)").add_to(group)
+    folium.LayerControl().add_to(m)
+    return m

@@ -1,5 +1,6 @@
 """What can be checked without a browser; tests/browser opens the maps."""
 
+import folium
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ import shapely
 from matplotlib.colors import to_rgb
 from scipy.spatial.distance import pdist
 
-from tests.viz.samples import spread, town, two_days, two_policies
+from tests.viz.samples import spread, town, two_days, two_policies, with_folium_layers
 from ttp import InputError
 from ttp.demand import santiago
 from ttp.problem.instance import MOST_TECHNICIANS, Zone
@@ -16,7 +17,7 @@ from ttp.study.by_zone import response_changes, response_levels
 from ttp.viz.atlas.city import city_around, santiago_layer
 from ttp.viz.atlas.comparison import comparison_map
 from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
-from ttp.viz.atlas.outlines import areas, centres, zone_outlines
+from ttp.viz.atlas.outlines import areas, centres, zone_outlines, zone_shapes
 from ttp.viz.atlas.scene import HATCHED
 from ttp.viz.look import technician_colour
 from ttp.viz.wording import Wording
@@ -153,3 +154,34 @@ def test_bad_input_names_its_cause():
         comparison_map(instance.zones, response_levels(study))
     with pytest.raises(InputError, match="unknown zone 'South'"):
         comparison_map(instance.zones[:2], response_changes(study, "old"))
+
+
+def test_zone_shapes_has_a_valid_polygon_and_the_columns_of_each_zone():
+    zones = santiago.zones()
+    shapes = zone_shapes(zones, santiago_layer("comunas").to_crs(UTM))
+    assert list(shapes.columns) == ["zone", "lat", "lon", "demand", "geometry"]
+    assert list(shapes["zone"]) == [zone.name for zone in zones]
+    assert shapes.crs == "EPSG:4326" and shapes.is_valid.all()
+    assert shapely.contains_xy(shapes.geometry.to_numpy(), centres(zones)).all()
+
+
+def test_a_page_holds_only_the_libraries_that_it_uses_and_is_the_same_each_time():
+    m = with_folium_layers(town().zones)
+    assert map_page(m) == map_page(m) == map_page(with_folium_layers(town().zones))
+    for library in ("jQuery v3", "Michael Bostock", "AwesomeMarkers", "Font Awesome"):
+        assert library in map_page(m) and library not in map_page(demand_map(town().zones))
+
+
+def test_the_still_draws_foliums_layers_and_names_those_that_it_cannot():
+    m = with_folium_layers(town().zones)
+    folium.Circle((-33.45, -70.65), 900, color="#010203").add_to(m)
+    folium.Marker((-33.45, -70.65)).add_to(folium.FeatureGroup(show=False).add_to(m))
+    folium.TileLayer("file:///{z}/{x}/{y}.png", name="Aerial", attr="Nobody").add_to(m)
+    with pytest.warns(UserWarning, match="leaves out TileLayer 'Aerial'") as warned:
+        picture, scale = m.still().axes
+    assert len(warned) == 1
+    edges = [tuple(patch.get_edgecolor()[:3]) for patch in picture.patches]
+    counts = [edges.count(to_rgb(colour)) for colour in ("black", "lime", "#010203")]
+    assert counts == [len(zone_shapes(town().zones).explode()), 1, 1]
+    assert len(picture.collections) == 6  # two for our zones, three pins and a circle
+    assert scale.get_title("left") == "Rank"

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 CAPTIONS = ".captions"
 TIMINGS = "timings"  # the folder for whatever depends on a clock
 THESIS_NUMBER = re.compile(r"(fig|table)_(\d|a)_(\d+)(?:_|$)")
+_ID = re.compile(r"(?<=_)[0-9a-f]{32}")
 
 
 class Output:
@@ -89,8 +90,10 @@ class Output:
 def map_page(m: "folium.Map") -> str:
     """A map as a whole page, with folium's random ids replaced by a count."""
     page = m.get_root().render()
-    for number, random_id in enumerate(_ids(m)):
-        page = page.replace(random_id, str(number))
+    random_ids = set(_ids(m.get_root()))
+    found = dict.fromkeys(word for word in _ID.findall(page) if word in random_ids)
+    numbers = {random_id: str(number) for number, random_id in enumerate(found)}
+    page = _ID.sub(lambda word: numbers.get(word[0], word[0]), page)
     return re.sub(r"\n\s+", "\n", page).strip() + "\n"
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # One import gives every map.
 __all__ = [
+    "base_map",
     "comparison_map",
     "coverage_map",
     "demand_map",
@@ -35,6 +36,20 @@ __all__ = [
 ]
 
 _UNCOVERED = "#f6c48f"
+
+
+def base_map(
+    zones: Sequence[Zone],
+    title: str | None = None,
+    outlines: "GeoDataFrame | None" = None,
+    *,
+    roads: "GeoDataFrame | None" = None,
+    label: Wording = ENGLISH,
+) -> Map:
+    """The city around some zones, with no data on it: a folium map, for folium's own layers."""
+    scene = Scene(title or label.word("zones"), zones, outlines, label, roads=roads)
+    scene.blank_zones()
+    return Map(scene)
 
 
 def demand_map(

@@ -33,6 +33,8 @@ class Area(NamedTuple):
 
 def centres(zones: Sequence[Zone]) -> np.ndarray:
     """One row of longitude and latitude for each zone."""
+    if isinstance(zones, pd.DataFrame):
+        raise InputError("zones: a map takes the zones themselves, and not a table of them")
     if not zones:
         raise InputError("zones: a map needs at least one")
     if missing := [zone.name for zone in zones if zone.lat is None or zone.lon is None]:
@@ -47,6 +49,23 @@ def zone_outlines(zones: Sequence[Zone]) -> "gpd.GeoDataFrame":
 
     names = [zone.name for zone in zones]
     return gpd.GeoDataFrame({"name": names}, geometry=_ground(zones), crs="EPSG:4326")
+
+
+def zone_shapes(
+    zones: Sequence[Zone], outlines: "gpd.GeoDataFrame | None" = None
+) -> "gpd.GeoDataFrame":
+    """A row for each zone, in degrees: ``zone``, ``lat``, ``lon``, ``demand`` and its polygon.
+
+    Zones that share one of the ``outlines`` divide it.
+    """
+    import geopandas as gpd
+
+    table = pd.DataFrame(map(dict, zones)).rename(columns={"name": "zone"})
+    exact = [area.shape for area in one_area_each(zones, outlines)]
+    shapes = shapely.transform(exact, lambda degrees: degrees.round(5))  # a metre, in few digits
+    return gpd.GeoDataFrame(
+        table, geometry=shapely.make_valid(shapes, method="structure"), crs=4326
+    )
 
 
 def areas(zones: Sequence[Zone], outlines: "gpd.GeoDataFrame | None") -> list[Area]:

@@ -3,9 +3,7 @@
 Names travel as JSON and reach the page as text nodes, so none is ever read as HTML or as code.
 """
 
-import base64
 import json
-from pathlib import Path
 from typing import Any
 
 import folium
@@ -14,11 +12,12 @@ import shapely
 from matplotlib.figure import Figure
 
 from ttp.viz.atlas.city import BUILT_UP, GROUND, LINES, ZONE_EDGE
+from ttp.viz.atlas.layers import contents, names_as_text
+from ttp.viz.atlas.libraries import head
 from ttp.viz.atlas.scene import SHAPES, Mark, Scene
 from ttp.viz.atlas.still import still
 
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_FOLDER = Path(__file__).parent
 _STEPS_PER_DEGREE = 10_000  # coordinates are kept to about 10 m
 
 
@@ -31,11 +30,23 @@ class Map(folium.Map):
         self.default_js = []
         self.default_css = []
         self.glyphicons_css = ""
-        self.add_child(_Drawing(scene))
+        self._drawing = _Drawing(scene).add_to(self)
 
     def still(self) -> Figure:
         """The same map as a matplotlib figure, with a panel for each view."""
-        return still(self.scene)
+        added = [child for child in self._children.values() if child is not self._drawing]
+        return still(self.scene, list(contents(added)))
+
+    def render(self, **kwargs: Any) -> Any:
+        """Write the map into its page, with the libraries that its layers need."""
+        with names_as_text(self, (zone.name for zone in self.scene.zones)):
+            super().render(**kwargs)
+        page: Any = self.get_root()
+        page.header._children.pop("d3", None)  # a link to the network
+        scripts = [part for part in page.script._children.values() if type(part) is not _Verbatim]
+        libraries = head("".join(script.render() for script in scripts))
+        # First, because folium's plugins expect Leaflet to be there.
+        page.header.add_child(_Verbatim(libraries), name="libraries", index=1)
 
 
 class _Verbatim(folium.Element):
@@ -50,7 +61,7 @@ class _Verbatim(folium.Element):
 
 
 class _Drawing(folium.MacroElement):
-    """Puts the libraries in the page's head, and the call that draws after the map is made."""
+    """The call that draws the scene, after the map is made and before folium's layers are."""
 
     def __init__(self, scene: Scene) -> None:
         super().__init__()
@@ -60,31 +71,20 @@ class _Drawing(folium.MacroElement):
     def render(self, **_: Any) -> str:
         page: Any = self.get_root()
         parent: Any = self._parent
-        css = _read("leaflet/leaflet.css", "scene.css")
-        js = _read("leaflet/leaflet.js", "scene.js", "pane.js", "gantt.js")
-        head = f"<!--\n{_read('leaflet/LICENSE')}-->\n<style>{css}</style><script>{js}</script>"
-        # First, because folium's plugins expect Leaflet to be there.
-        page.header.add_child(_Verbatim(head), name="libraries", index=1)
         call = f"drawScene({parent.get_name()}, {self.data});"
         page.script.add_child(_Verbatim(call), name="scene")
         return ""
-
-
-def _read(*names: str) -> str:
-    return "\n".join((_FOLDER / name).read_text(encoding="utf-8") for name in names)
 
 
 def _data(scene: Scene) -> dict[str, Any]:
     """All that scene.js needs."""
     city = scene.city
     label = scene.label
-    pin = base64.b64encode((_FOLDER / "leaflet" / "marker-icon.png").read_bytes()).decode()
     return {
         "title": scene.title,
         "note": " ".join([scene.hint, *scene.notes]).strip(),
         "credit": city.credit,
         "tiles": TILES,
-        "pin": pin,
         "ground": GROUND,
         "zoneEdge": ZONE_EDGE,
         "builtUp": [BUILT_UP, _packed(city.built_up)],

@@ -16,8 +16,8 @@ function makePane(parent, scene, shared, number, givenMap) {
   // The built-up area lies under any tiles, and the roads lie over the zones' colours.
   map.createPane("ground").style.zIndex = 150;
   const [area, line, dashes, ...points] = scene.order;
-  [area, "city", line, dashes, "name", ...points].forEach((pane, i) => {
-    map.createPane(pane).style.zIndex = 410 + i;
+  [area, "overlayPane", "city", line, dashes, "name", ...points].forEach((pane, i) => {
+    (map.getPane(pane) ?? map.createPane(pane)).style.zIndex = 410 + i;
   });
   map.getPane("city").style.pointerEvents = "none";
   L.control.scale({ imperial: false }).addTo(map);

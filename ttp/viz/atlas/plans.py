@@ -22,7 +22,6 @@ from ttp.viz.wording import ENGLISH, Wording
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_ZONE = "#ffffff"
 _GOLDEN_ANGLE = 2.4  # radians
 _MOST_STEPS = 900  # of a clock, which otherwise moves by the minute
 
@@ -183,8 +182,7 @@ class _Places:
 
 def _ground(scene: Scene) -> None:
     label = scene.label
-    for a, area in enumerate(scene.areas):
-        scene.mark(label.word("zones"), "area", a, [(None, _ZONE, area.name)])
+    scene.blank_zones()
     scene.notes.append(
         label(
             "A trip's path and a call's place in its zone are drawings: "

@@ -27,9 +27,13 @@ function unpack(lines) {
 function drawScene(firstMap, scene) {
   const { words, clock } = scene;
   scene.shapes = scene.shapes.map(unpack);
-  // Leaflet would look for this picture beside its style sheet.
-  L.Marker.prototype.options.icon = L.icon({
-    iconUrl: `data:image/png;base64,${scene.pin}`, iconSize: [25, 41], iconAnchor: [12, 41],
+  // Leaflet would fetch the picture of its pin, which its style sheet holds here.
+  L.Marker.prototype.options.icon = L.divIcon({
+    className: "leaflet-default-icon-path", iconSize: [25, 41], iconAnchor: [12, 41], popupAnchor: [1, -34],
+  });
+  // folium's polygons lie under the roads and names, and its lines and circles over them.
+  L.Path.addInitHook(function () {
+    if (this.options.pane === "overlayPane" && !(this instanceof L.Polygon)) this.options.pane = "ring";
   });
 
   // What all panes share: the time, the technician who is picked, and the layers that are off.
@@ -80,17 +84,24 @@ function drawScene(firstMap, scene) {
   }
 
   function addLayerControl() {
-    const { map } = panes.at(-1);
-    const control = L.control.layers().addTo(map);
     const names = new Set(scene.marks.map((mark) => mark.layer)).add(words.names);
     if (scene.zoneNames.length) names.add(words.zoneNames);
-    for (const name of names.add(words.tiles)) {
+    const toggles = [...names.add(words.tiles)].map((name) => {
       const toggle = L.layerGroup();
-      if (!shared.hidden.has(name)) toggle.addTo(map);
+      if (!shared.hidden.has(name)) toggle.addTo(firstMap);
       toggle.on("add", () => { shared.hidden.delete(name); draw(); });
       toggle.on("remove", () => { shared.hidden.add(name); draw(); });
-      control.addOverlay(toggle, text(name).innerHTML);
-    }
+      return [toggle, text(name).innerHTML];
+    });
+    // A LayerControl of folium's takes the place of ours, so that there is one menu.
+    let menu = null;
+    L.control.layers = (...given) => {
+      menu?.remove();
+      menu = new L.Control.Layers(...given);
+      for (const toggle of toggles) menu.addOverlay(...toggle);
+      return menu;
+    };
+    L.control.layers().addTo(firstMap);
   }
 
   function addHatching() {

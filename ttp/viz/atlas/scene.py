@@ -123,6 +123,11 @@ class Scene:
             at = self.line(shapely.LineString(at))
         self.marks.append(Mark(layer, shape, at, list(states), **more))
 
+    def blank_zones(self) -> None:
+        """Add each area in white, as ground for other marks."""
+        for a, area in enumerate(self.areas):
+            self.mark(self.label.word("zones"), "area", a, [(None, "#ffffff", area.name)])
+
     def key(self, shape: str, colour: str, text: str) -> None:
         """Add an entry to the legend; with the shape ``title``, a heading."""
         self.legend.append((shape, colour, text))

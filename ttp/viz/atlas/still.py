@@ -1,12 +1,14 @@
 """A scene as a matplotlib figure, and the backdrop that every still map shares."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import shapely
+from branca.colormap import ColorMap
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
@@ -15,8 +17,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from PIL.ImageColor import getrgb
 
 from ttp.viz.atlas.city import BUILT_UP, GROUND, LINES, ZONE_EDGE, City
+from ttp.viz.atlas.layers import Drawn
 from ttp.viz.atlas.roads import km_per_degree
 from ttp.viz.atlas.scene import HATCHED, SHAPES, Mark, Ramp, Scene, View
 from ttp.viz.look import INK, clock, new_figure, plain
@@ -29,13 +33,28 @@ _LINES_AT = 2
 _MARKS_AT = 4
 _NAMES_AT = _MARKS_AT + SHAPES.index("dashes") + 0.5
 _MARGIN = 0.12  # inches
+_SCALE_HEIGHT = 0.7  # inches, of a scale of colours with its title and numbers
+_LEAFLET: dict[str, Any] = {
+    "stroke": True,
+    "color": "#3388ff",
+    "weight": 3,
+    "opacity": 1,
+    "fillOpacity": 0.2,
+}
+# A round head on a point, which is at the origin.
+_PIN = Path([(0, 0), *(Path.arc(-30, 210).vertices + np.array([0, 2])), (0, 0)])
 _NAMES_PER_INCH = 8  # of a panel's width; more would hide its colours
 _NUDGES = (0, -0.7, 0.7, -1.5, 1.5, -2.2, 2.2)  # how far a name may move up, in lines
 _SPOT = 0.6  # the radius that a name leaves around a mark, in lines
 
 
-def still(scene: Scene) -> Figure:
-    """A panel for each view, at the moment when the scene's clock opens."""
+def still(scene: Scene, added: Sequence[Drawn | ColorMap] = ()) -> Figure:
+    """A panel for each view, at the moment when the scene's clock opens.
+
+    ``added`` is what folium's own layers hold.
+    """
+    scales = [item for item in added if isinstance(item, ColorMap)]
+    drawn = [item for item in added if isinstance(item, Drawn)]
     views = scene.views or [View("")]
     columns = len(views) if len(views) <= 3 else 2 if len(views) == 4 else 3 + (len(views) > 9)
     rows = math.ceil(len(views) / columns)
@@ -49,7 +68,8 @@ def still(scene: Scene) -> Figure:
     heading = 0.22 * any(view.name for view in views) + 0.15 * max(map(len, summaries)) + 0.1
     credit = [name for name, _ in scene.city.credit]
     note = textwrap.wrap(" ".join([*scene.notes, *credit]), int(16.5 * width))
-    footer = 0.85 + 0.14 * len(note)
+    legend = 0.7 * bool(scene.legend or scene.ramp)
+    footer = 0.15 + legend + _SCALE_HEIGHT * len(scales) + 0.14 * len(note)
     height = 0.4 + rows * (heading + down) + footer
     figure, _ = new_figure(size=(width, height))
     figure.clear()
@@ -75,8 +95,13 @@ def still(scene: Scene) -> Figure:
         ax = figure.add_axes((left / width, bottom / height, across / width, down / height))
         backdrop(ax, scene.city, corners, across)
         spots = _draw_marks(ax, scene, number, scale=min(1.0, math.sqrt(across / 7)))
+        for shape, style in drawn:
+            _draw_added(ax, shape, style)
+        spots += [np.array(shape.coords[0]) for shape, _ in drawn if shape.geom_type == "Point"]
         write_names(ax, names, across, spots)
     _draw_legend(figure, scene, top=footer - 0.08)
+    for number, scale in enumerate(scales):
+        _draw_scale(figure, scale, top=footer - 0.08 - legend - _SCALE_HEIGHT * number)
     write(_MARGIN, height - 0.08 - 0.14 * len(note), "\n".join(note), size=7.5, color="#666666")
     return figure
 
@@ -203,6 +228,51 @@ def _draw_marks(ax: Axes, scene: Scene, view: int, scale: float) -> list[np.ndar
     return spots
 
 
+def _draw_added(ax: Axes, shape: shapely.Geometry, style: dict[str, Any]) -> None:
+    """Draw a shape of folium's as Leaflet does."""
+    style = _LEAFLET | style
+    face = _rgba(style.get("fillColor") or style["color"], style["fillOpacity"])
+    look: Any = {
+        "facecolor": face if style.get("fill") else "none",
+        "edgecolor": _rgba(style["color"], style["opacity"] * style["stroke"]),
+        "linewidth": style["weight"] * _POINTS_PER_PIXEL,
+        "linestyle": "--" if style.get("dashArray") else "-",
+        "zorder": _LINES_AT - 0.5 if shape.area else _NAMES_AT + 0.1,
+    }
+    if shape.geom_type != "Point":
+        ax.add_artist(PathPatch(_path(shape), **look))
+    elif "radius" in style:
+        ax.scatter(shape.x, shape.y, (2 * style["radius"] * _POINTS_PER_PIXEL) ** 2, **look)
+    else:
+        look = {"facecolor": face[:3], "edgecolor": INK, "lw": 0.6, "zorder": _NAMES_AT + 9}
+        ax.scatter(shape.x, shape.y, 1200, marker=_PIN, **look)
+
+
+def _rgba(colour: str, opacity: float) -> tuple[float, float, float, float]:
+    """A colour as a style sheet writes it, made more transparent."""
+    if colour.startswith(("rgb", "hsl")):
+        *numbers, share = [*re.findall(r"[\d.]+%?", colour), "1"][:4]
+        colour = "#{:02x}{:02x}{:02x}".format(*getrgb(f"{colour[:3]}({','.join(numbers)})"))
+        opacity *= float(share)
+    red, green, blue, alpha = to_rgba("none" if colour == "transparent" else colour)
+    return red, green, blue, alpha * min(opacity, 1)
+
+
+def _draw_scale(figure: Figure, scale: ColorMap, top: float) -> None:
+    """A Choropleth's legend, from so many inches above the figure's foot."""
+    values = np.linspace(scale.vmin, scale.vmax, 256)
+    ax = _bar(figure, top, inches=5)
+    draw_ramp(ax, Ramp(scale.caption, [scale.rgb_hex_str(value) for value in values], []))
+    ticks = scale.index if len(scale.index) <= 10 else np.linspace(scale.vmin, scale.vmax, 6)
+    places = np.interp(ticks, values[[0, -1]], (0, 1))
+    ax.set_xticks(places, [f"{float(f'{tick:.3g}'):g}" for tick in ticks], size=8)
+
+
+def _bar(figure: Figure, top: float, inches: float) -> Axes:
+    width, height = figure.get_size_inches()
+    return figure.add_axes((0.45 / width, (top - 0.36) / height, inches / width, 0.13 / height))
+
+
 def _colour(mark: Mark, now: float) -> str | None:
     begun = [colour for since, colour, _ in mark.states if since is None or since <= now]
     return begun[-1] if begun else None
@@ -223,8 +293,7 @@ def _draw_legend(figure: Figure, scene: Scene, top: float) -> None:
     width, height = figure.get_size_inches()
     left = _MARGIN
     if scene.ramp:
-        bar = figure.add_axes((0.45 / width, (top - 0.36) / height, 3.3 / width, 0.13 / height))
-        draw_ramp(bar, scene.ramp)
+        draw_ramp(_bar(figure, top, inches=3.3), scene.ramp)
         left = 4.3
     keys = [_key(shape, colour, plain(text)) for shape, colour, text in scene.legend]
     if keys:
