@@ -35,7 +35,7 @@ help: ## List the targets
 	touch $@
 
 setup: $(READY) ## Create .venv and compile the solver
-	@$(BIN)/python -c 'from ttp.routing.solver import warm_up; warm_up()'
+	@$(BIN)/python -c 'from ttp.fast import warm_up; warm_up()'
 
 figures: setup ## Run the notebooks into figures/ (PRESET=thesis|full|quick ONLY=05 PARAMS="alpha=0.9 ..." LABELS=en|es)
 	$(BIN)/ttp figures --out $(OUT) --executed $(EXECUTED) $(STUDY)

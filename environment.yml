@@ -28,6 +28,7 @@ dependencies:
   - pygments>=2.17
   - pyomo>=6.10
   - pyproj>=3.6
+  - scikit-learn>=1.6
   - scipy>=1.15
   - seaborn>=0.13.2
   - shapely>=2.1

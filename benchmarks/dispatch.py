@@ -9,7 +9,7 @@ import numpy as np
 import ttp
 from benchmarks.common import meter, show
 from ttp.demand import assumptions, shifts
-from ttp.routing.solver import warm_up
+from ttp.engines import warm_up
 from ttp.study.runner import Study, run_study, sample
 from ttp.study.statistics import percent_change
 from ttp.study.trial import HINDSIGHT

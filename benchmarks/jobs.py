@@ -9,8 +9,9 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-import ttp
 from ttp.routing.solver import warm_up
+
+import ttp
 from ttp.study.runner import run_study
 
 INTERRUPT_AFTER = 2.0

@@ -7,8 +7,8 @@ import numpy as np
 import ttp
 from benchmarks.common import ROOT, show, static_shift
 from benchmarks.versions import CURRENT
+from ttp.fast.size import too_many_cells
 from ttp.problem.instance import MOST_CALLS, MOST_TECHNICIANS, MOST_ZONES
-from ttp.routing.fast.size import too_many_cells
 
 LIMITS = (1, 5)
 # The most blocks that an instance may have, and the most whose reward still guides the search.

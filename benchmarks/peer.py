@@ -6,11 +6,11 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ttp import Instance, Plan
+from ttp.fast.grain import tick
+from ttp.fast.kernels.columns import FIRST, LENGTH
+from ttp.fast.local_search import local_search
+from ttp.fast.packed import PackedInstance
 from ttp.problem.cost import make_plan, schedule
-from ttp.routing.fast.grain import tick
-from ttp.routing.fast.kernels.columns import FIRST, LENGTH
-from ttp.routing.fast.local_search import local_search
-from ttp.routing.fast.packed import PackedInstance
 
 SCALE = 100  # OR-Tools wants whole costs; ours have two decimals
 

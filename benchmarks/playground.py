@@ -7,7 +7,7 @@ from statistics import median
 from time import perf_counter
 
 from ttp.demand.assumptions import preset
-from ttp.dispatch.policies import POLICIES
+from ttp.policies import POLICIES
 from ttp.report.playground import STATIC, Playground, run
 
 DAYS = (7, 19, 31, 43, 55)

@@ -8,13 +8,13 @@ import pandas as pd
 
 import ttp
 from benchmarks.common import ROOT, show, static_shift
+from ttp.engines import warm_up
 from ttp.problem.plan import Route
 from ttp.routing.budget import Budget
 from ttp.routing.first_plan import cheapest_insertion, neighbours
 from ttp.routing.generation import generate
 from ttp.routing.pyomo_engine import PyomoEngine
 from ttp.routing.pyomo_solve import solve_columns, solve_compact
-from ttp.routing.solver import warm_up
 
 LIMIT = 10.0  # seconds for each solve by size
 SIZES = (3, 4, 5, 6, 7, 9, 12, 16, 20, 30)

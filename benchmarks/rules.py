@@ -5,7 +5,7 @@ import pandas as pd
 
 import ttp
 from benchmarks.common import show, static_shift, verdict
-from ttp.routing.solver import warm_up
+from ttp.engines import warm_up
 
 TARGET_SECONDS, TARGET_GAP = 1, 1
 PRIORITIES = {0.3: 0.3, 1.0: 0.45, 2.5: 0.15, 4.0: 0.1}  # each with its share of the calls

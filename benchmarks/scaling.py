@@ -5,7 +5,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 import ttp
 from benchmarks.common import ROOT, meter, show, static_shift
-from ttp.routing.solver import warm_up
+from ttp.engines import warm_up
 
 SIZES = (25, 50, 100, 200, 400, 700)
 

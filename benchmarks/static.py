@@ -6,7 +6,7 @@ import pandas as pd
 import ttp
 from benchmarks.common import PUBLISHED, ROOT, meter, show, static_shift
 from benchmarks.peer import or_tools
-from ttp.routing.solver import warm_up
+from ttp.engines import warm_up
 from ttp.study.statistics import percent_change
 
 

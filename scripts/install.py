@@ -88,7 +88,7 @@ def compile_all(python: Path, venv: Path) -> bool:
     options = ["-qq", "-j", "0", "-x", r"[/\\](tests?|typeshed|debugpy)[/\\]", str(venv)]
     # Its status does not count: some packages ship files that are not meant to compile.
     with subprocess.Popen([str(python), "-W", "ignore", "-m", "compileall", *options]):
-        solver = "from ttp.routing.solver import warm_up; warm_up()"
+        solver = "from ttp.fast import warm_up; warm_up()"
         return subprocess.call([str(python), "-c", solver], cwd=ROOT) == 0
 
 

@@ -1,14 +1,19 @@
 """What a student types into a parameters cell is heeded, or refused."""
 
+import inspect
+import pydoc
+from importlib import import_module
+
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+import seaborn as sns
+import seaborn.objects as so
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
 from ttp import InputError
-from ttp.demand import santiago
-from ttp.notebook import Notebook, demand, studies
-from ttp.report.namespace import Namespace
+from ttp.notebook import Notebook, demand, studies, whole
 
 CELL = "preset = 'quick'\nout = 'output'\nalpha = None\nfleet = None\nday = 0\n"
 SETUP = "from ttp.notebook import Notebook\nnb = Notebook(globals(), own='day')"
@@ -70,11 +75,114 @@ def test_seconds_go_to_the_timings(tmp_path):
     assert pd.read_csv(tmp_path / "timings" / "table_x_seconds.csv")["seconds"][0] == 0.5
 
 
-def test_namespaces_find_names_and_apply_the_wording():
-    assert demand.zones is demand.santiago.zones is santiago.zones and "zones" in dir(demand)
+@pytest.mark.parametrize(
+    ("wrong", "right", "line"),
+    [("presett", "preset", "preset"), ("output", "out", "out"), ("α", "alpha", "alpha")],
+)
+def test_a_slip_in_a_kernel_that_has_run_gets_one_line(run, wrong, right, line):
+    run(CELL, SETUP, "size = 3")
+    with pytest.raises(InputError, match=f"did you mean '{right}'") as refused:
+        run(CELL.replace(f"{line} =", f"{wrong} =") + "idle_points = 12", SETUP)
+    (shown,) = refused.value._render_traceback_()
+    assert "\n" not in shown
+
+
+def test_a_deleted_line_gives_the_default_to_every_cell(run):
+    run(CELL + "seed = 3", SETUP)
+    nb = run(CELL.replace("out = 'output'", "idle_points = 12"), SETUP, "assert seed == 0")
+    assert (nb.assumed.seed, nb.assumed.idle_points) == (0, 12)
+
+
+@pytest.mark.parametrize("cells", [["beta = 0\nprint(beta)", SETUP], ["beta = 0\n" + SETUP]])
+def test_what_is_set_before_the_notebook_is_made_is_used(run, cells):
+    nb = run(CELL, "import math\nroot = math.sqrt(2)", *cells)
+    assert (nb.assumed.beta, nb.preset) == (0, "quick")
+
+
+def test_what_is_set_afterwards_is_not_dropped_in_silence(run, capsys):
+    assert run(CELL, SETUP, "beta = 0", SETUP).assumed.beta == 0.25
+    assert "beta is not used" in capsys.readouterr().err
+
+
+def test_a_short_first_cell_may_be_written_anew(run):
+    setup = SETUP.replace(", own='day'", "")
+    assert run("alpha = 0.9", setup).assumed.alpha == 0.9
+    assumed = run("beta = 0.1", setup).assumed
+    assert (assumed.alpha, assumed.beta) == (0.5, 0.1)
+
+
+def test_each_notebook_states_its_own_parameters():
+    Notebook({"level": "high"}, own="level")
+    Notebook({"level": "high", "k": None}, own={"level": str, "k": whole() | None})
+    with pytest.raises(InputError, match="k: should be less than or equal to 49, got 50"):
+        Notebook({"k": 50}, own={"k": whole(1, 49)})
+    with pytest.raises(InputError, match="k: is missing from the first cell"):
+        Notebook({}, own={"k": whole(1, 49)})
+
+
+FRAME = pd.DataFrame({"x": [1, 2, 3, 4], "y": [2.0, 1, 4, 3], "g": list("abab")})
+
+
+@pytest.mark.filterwarnings("ignore:The copy keyword")
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: sns.lineplot(FRAME, x="x", y="y"),
+        lambda: sns.relplot(FRAME, x="x", y="y", col="g"),
+        lambda: so.Plot(FRAME, x="x", y="y").add(so.Dot()),
+        lambda: FRAME.plot(subplots=True),
+    ],
+)
+def test_a_figure_is_whatever_seaborn_or_pandas_returns(draw, tmp_path):
+    Notebook({"out": tmp_path}).figure(draw(), "fig_x", "X.")
+    assert plt.imread(tmp_path / "fig_x.png").std() > 0 and not plt.get_fignums()
+
+
+@pytest.mark.parametrize("made", [lambda means: means, lambda means: means.to_frame().style])
+def test_a_table_is_whatever_pandas_returns(made, tmp_path):
+    nb = Notebook({"out": tmp_path})
+    nb.table(made(FRAME.groupby("g")["y"].mean()), "table_x", "X.")
+    assert (tmp_path / "table_x.csv").read_text() == "g,y\na,3\nb,2\n"
+    for save in (nb.table, nb.figure):
+        with pytest.raises(InputError, match="got list"):
+            save([1], "x", "X.")
+
+
+def test_a_study_can_be_faceted_by_day_shift_and_size():
+    nb = Notebook({"preset": "quick", "days": 1})
+    frame = nb.run(demand.instances(nb.assumed), ["ttp-greedy"]).frame
+    assert list(frame["day"] + "-" + frame["shift"]) == list(frame["instance"])
+    assert list(frame["shift"]) == ["am", "pm"]
+    assert frame["size"].equals(frame["calls"] + frame["technicians"])
+
+
+LAYERS = [
+    "problem",
+    "models",
+    "demand",
+    "logs",
+    "routing",
+    "dispatch",
+    "studies",
+    "plots",
+    "maps",
+    "report",
+]
+
+
+def test_the_layers_are_ordinary_modules_with_few_names():
+    modules = [import_module(f"ttp.notebook.{layer}") for layer in LAYERS]
+    for module in modules:
+        assert [name for name in dir(module) if name[0] != "_"] == sorted(module.__all__)
+        for name in module.__all__:
+            thing = getattr(module, name)
+            assert not callable(thing) or thing.__doc__, name
+    assert sum(len(module.__all__) for module in modules) <= 210
     with pytest.raises(AttributeError, match="did you mean 'zones'"):
         _ = demand.zonnes
-    with pytest.raises(AttributeError, match=r"write \.tables\.table or \.claims\.table"):
-        _ = Namespace("demand.tables", "study.claims").table
-    spanish, english = Notebook({"labels": "es"}), Notebook({})
-    assert spanish.plots.method_name("random") != english.plots.method_name("random")
+
+
+def test_help_says_what_a_drawing_function_does_and_takes():
+    level_map = Notebook({"labels": "es"}).maps.level_map
+    text = pydoc.render_doc(level_map, renderer=pydoc.plaintext)
+    assert "level_map(zones" in text and inspect.getdoc(level_map).splitlines()[0] in text

@@ -9,20 +9,27 @@ import pandas as pd
 import pytest
 
 from tests.support import ROOT
+from ttp import _released, fast
 from ttp.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CORE = {"problem", "models", "demand", "routing", "dispatch"}
 MAY_IMPORT = {
     "problem": set(),
     "models": {"problem"},
     "demand": {"problem", "models"},
     "routing": {"problem", "models"},
-    "dispatch": {"problem", "routing"},
+    "dispatch": {"problem", "models", "routing"},
+    "fast": {"problem", "routing", "dispatch"},
+    "engines": {"problem", "routing", "fast"},
+    "policies": {"problem", "routing", "dispatch", "fast"},
     "logs": {"problem", "demand"},
     "viz": {"problem"},
-    "study": {"problem", "demand", "routing", "dispatch"},
-    "report": {"problem", "demand", "logs", "routing", "dispatch", "study", "viz"},
-    "cli": {"problem", "logs", "dispatch", "study", "report"},
+    "study": CORE | {"fast", "engines", "policies"},
+    "report": CORE | {"fast", "engines", "policies", "logs", "study", "viz"},
+    "cli": {"problem", "engines", "policies", "logs", "study", "report"},
+    "notebook": CORE
+    | {"fast", "engines", "policies", "logs", "study", "viz", "report", "_released"},
 }
 
 
@@ -30,7 +37,12 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def layers_imported_by(path):
+def files_of(layer):
+    return [*(ROOT / "ttp" / layer).rglob("*.py"), *(ROOT / "ttp").glob(f"{layer}.py")]
+
+
+def imported_by(path):
+    """Each name that a file imports from the package, as its parts after ``ttp``."""
     names = []
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
@@ -38,26 +50,37 @@ def layers_imported_by(path):
         elif isinstance(node, ast.ImportFrom):
             assert not node.level, f"{path} has a relative import"
             names += [f"{node.module}.{alias.name}" for alias in node.names]
-    return {name.split(".")[1] for name in names if name.startswith("ttp.")}
+    return [name.split(".")[1:] for name in names if name.startswith("ttp.")]
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_point_one_way(layer):
-    for path in (ROOT / "ttp" / layer).rglob("*.py"):
-        assert layers_imported_by(path) <= MAY_IMPORT[layer] | {layer}, path
+def test_imports_point_one_way_and_use_the_fast_engines_door(layer):
+    assert files_of(layer)
+    for path in files_of(layer):
+        for home, *inside in imported_by(path):
+            assert home in MAY_IMPORT[layer] | {layer}, path
+            if home == "fast" != layer:
+                assert set(inside) <= set(fast.__all__), path
 
 
-def test_the_architecture_page_lists_the_real_imports():
+def test_the_package_imports_nothing_by_an_old_name():
+    moved = [(was, name) for was, rows in _released.TABLE.items() for name, now in rows if now]
+    old = {was if name == "*" else f"{was}.{name}" for was, name in moved}
+    for path in (path for layer in MAY_IMPORT for path in files_of(layer)):
+        for parts in imported_by(path):
+            assert not old & {".".join(parts), ".".join(parts[:-1])}, (path, parts)
+
+
+def test_every_layer_is_listed():
+    layers = {path.stem for path in (ROOT / "ttp").glob("[!_]*") if files_of(path.stem)}
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    table = page.split("## Layers")[1].split("\n## ")[0]
-    rows = re.findall(r"^\| `(\w+)/` \|.*\| (.*) \|$", table, re.MULTILINE)
-    listed = {layer: set(imports.split(", ")) - {"nothing"} for layer, imports in rows}
-    folders = [path.parent for path in (ROOT / "ttp").glob("*/__init__.py")]
-    real = {
-        folder.name: set().union(*map(layers_imported_by, folder.rglob("*.py"))) - {folder.name}
-        for folder in folders
-    }
-    assert listed == real == MAY_IMPORT
+    assert layers == set(MAY_IMPORT)
+    assert set(re.findall(r"^\| `([a-z]+)(?:/|\.py)` \|", page, re.MULTILINE)) >= layers
+
+
+def test_the_core_can_be_read_in_an_afternoon():
+    lines = sum(path.read_bytes().count(b"\n") for layer in CORE for path in files_of(layer))
+    assert lines <= 6500
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -3,16 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ttp import _legacy
+from ttp import _released
 
 if TYPE_CHECKING:
     from ttp.demand.medians import p_median
-    from ttp.dispatch.simulator import simulate
     from ttp.dispatch.view import Idle, Policy, PolicyError, View
+    from ttp.engines import solve
+    from ttp.policies import simulate
     from ttp.problem.errors import InputError
     from ttp.problem.instance import Instance
     from ttp.problem.plan import Plan
-    from ttp.routing.solver import solve
 
 __all__ = [
     "Idle",
@@ -27,7 +27,7 @@ __all__ = [
     "solve",
 ]
 
-_legacy.install()
+_released.install()
 
 # Loaded on first use: numba and Pyomo each take about a second to import.
 _HOMES = {
@@ -39,8 +39,8 @@ _HOMES = {
     "PolicyError": "dispatch.view",
     "View": "dispatch.view",
     "p_median": "demand.medians",
-    "simulate": "dispatch.simulator",
-    "solve": "routing.solver",
+    "simulate": "policies",
+    "solve": "engines",
 }
 
 

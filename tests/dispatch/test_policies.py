@@ -8,9 +8,9 @@ import ttp
 from tests.dispatch.road import line, visited
 from tests.random_shifts import random_shift
 from tests.support import EXPECTED, case, cases, independent_faults
-from ttp.dispatch import dcg, first_plan, scenarios
-from ttp.dispatch.policies import POLICIES
-from ttp.routing.fast.packed import PackedInstance
+from ttp.fast.packed import PackedInstance
+from ttp.fast.policies import dcg, first_plan, scenarios
+from ttp.policies import POLICIES
 from ttp.study.trial import ceiling
 
 

@@ -8,8 +8,8 @@ from tests.dispatch.road import line, visited
 from tests.dispatch.test_simulator import Answer, to_the_first
 from tests.random_shifts import MIXES, random_shift
 from tests.support import RULES, case, independent_faults
-from ttp.dispatch.policies import POLICIES
-from ttp.dispatch.reoptimise import Foresight
+from ttp.fast.policies.reoptimise import Foresight
+from ttp.policies import POLICIES
 from ttp.study.trial import ceiling
 
 

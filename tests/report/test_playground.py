@@ -3,7 +3,7 @@ import pytest
 
 from ttp import InputError
 from ttp.demand.assumptions import preset
-from ttp.dispatch.policies import POLICIES
+from ttp.policies import POLICIES
 from ttp.report import playground
 from ttp.report.playground import STATIC, Playground, draw, run
 

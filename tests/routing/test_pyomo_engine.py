@@ -70,7 +70,7 @@ import sys, ttp
 from ttp.routing.budget import Budget
 from ttp.routing.pyomo_solve import solve_pyomo
 assert solve_pyomo(ttp.Instance.load(sys.argv[1]), False, 0, Budget(), None, "highs").routes
-assert not [name for name in sys.modules if name.startswith(("ttp.routing.fast", "numba"))]
+assert not [name for name in sys.modules if name.startswith(("ttp.fast", "numba"))]
 """
     subprocess.run([sys.executable, "-c", code, CASES / "small-idle.json"], check=True)
 

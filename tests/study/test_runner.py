@@ -13,7 +13,7 @@ import pytest
 import ttp
 from tests.support import ROOT, case
 from ttp.demand import assumptions, shifts
-from ttp.dispatch.dcg import DCG
+from ttp.fast.policies.dcg import DCG
 from ttp.study import cache, runner, service, workers
 from ttp.study.runner import ordinary, run_study, sample
 from ttp.study.trial import HINDSIGHT, Trial, ceiling
@@ -49,7 +49,7 @@ def test_a_changed_source_file_changes_the_key(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "ttp", tmp_path / "ttp", ignore=shutil.ignore_patterns("__pycache__"))
     monkeypatch.setattr(cache, "PACKAGE", tmp_path / "ttp")
     versions = [cache.code_version.__wrapped__()]
-    for file in ("routing/fast/engine.py", "dispatch/dcg.py", "problem/cost.py"):
+    for file in ("fast/engine.py", "fast/policies/dcg.py", "problem/cost.py"):
         with open(tmp_path / "ttp" / file, "a") as source:
             source.write("# changed\n")
         versions.append(cache.code_version.__wrapped__())
@@ -63,7 +63,7 @@ def test_a_changed_source_file_changes_the_key(tmp_path, monkeypatch):
 def test_the_key_covers_all_the_code_that_a_study_loads():
     program = """
 import sys, ttp
-from ttp.dispatch.policies import POLICIES
+from ttp.policies import POLICIES
 from ttp.study.trial import Trial
 for policy in [*POLICIES, "hindsight", "static"]:
     Trial(ttp.Instance.load("tests/cases/small-idle.json"), policy, 0).run()
@@ -71,7 +71,7 @@ print(*(m.__file__ for name, m in sys.modules.items() if name.startswith("ttp.")
 """
     listed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True)
     unkeyed = set(listed.splitlines()) - set(map(str, cache.sources()))
-    assert {os.path.basename(path) for path in unkeyed} <= {"__init__.py", "_legacy.py"}
+    assert {os.path.basename(path) for path in unkeyed} <= {"__init__.py"}
 
 
 def test_a_cache_that_cannot_be_written_or_believed_costs_only_time(runs, tmp_path, monkeypatch):

@@ -137,7 +137,7 @@ def test_names_show_as_typed():
 
 
 def test_every_policy_has_a_colour_of_its_own():
-    from ttp.dispatch.policies import POLICIES
+    from ttp.policies import POLICIES
 
     names = [*POLICIES, "hindsight", "mine"]
     assert len({policy_colour(name) for name in names}) == len(names)

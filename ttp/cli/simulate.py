@@ -16,7 +16,7 @@ def add_to(commands: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from ttp.dispatch.policies import find_policy
+    from ttp.policies import find_policy
 
     find_policy(arguments.policy)
     for_each_file(arguments, lambda i: ttp.simulate(i, arguments.policy, seed=arguments.seed))

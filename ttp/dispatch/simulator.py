@@ -1,4 +1,4 @@
-"""``ttp.simulate``: play a shift, or days on end, revealing each call at its time."""
+"""Play a shift, or days on end, revealing each call at its time."""
 
 import math
 import time
@@ -10,7 +10,6 @@ import numpy as np
 
 from ttp.dispatch import days
 from ttp.dispatch.field import Field
-from ttp.dispatch.policies import find_policy
 from ttp.dispatch.referee import changed_routes
 from ttp.dispatch.view import Idle, Policy, PolicyError, View
 from ttp.problem.cost import make_plan
@@ -19,28 +18,12 @@ from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import MOST_CALLS, Call, Instance
 from ttp.problem.plan import Plan
 from ttp.problem.progress import progress
-from ttp.routing.fast.entry import warm_up
-from ttp.routing.limits import check_request
 
 
-def simulate(
-    instance: Instance,
-    policy: str | Policy,
-    *,
-    seed: int = 0,
-    service: Mapping[str, float] | None = None,
-) -> Plan:
-    """Dispatch calls under a policy, named or your own, and return what was driven.
-
-    The policy decides at the start, at each call, and each morning if the instance has a ``day``.
-    ``service`` gives real service times by call's id: the policy then plans with the instance's,
-    and decides again as each such job ends.
-    """
-    check_request(instance, seed)
-    policy = find_policy(policy)
+def play(instance: Instance, policy: Policy, seed: int, service: Mapping[str, float]) -> Plan:
+    """Ask the policy at each decision, and return what was driven."""
     name = type(policy).__name__
-    field = Field(instance, _checked_service(instance, service or {}))
-    warm_up()
+    field = Field(instance, _checked_service(instance, service))
     started = time.perf_counter()
     seconds = []
     holder: dict[str, str] = {}  # the technician who last had each call

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_GREEK = str.maketrans({"α": "alpha", "β": "beta", "φ": "phi", "ϕ": "phi"})
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""
@@ -16,7 +18,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that a name is unknown, and offer the nearest known one or a short list."""
     names = list(known)
     message = f"unknown {kind} {name!r}"
-    if close := get_close_matches(str(name), names, n=1):
+    spelt = str(name).translate(_GREEK)
+    if close := get_close_matches(spelt, names, n=1) or get_close_matches(spelt.lower(), names, 1):
         message += f" (did you mean {close[0]!r}?)"
     if len(names) <= 12:
         message += f"; choose from {', '.join(names)}"

@@ -1,32 +1,13 @@
-"""What every notebook needs: checked parameters, prose made from a run, the source that ran."""
+"""What every notebook needs: prose made from a run, the source that ran."""
 
-import ast
 import inspect
 import textwrap
-from itertools import pairwise
 from typing import Any
 
-from IPython.core.getipython import get_ipython
 from IPython.display import display
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
-
-from ttp.problem.errors import InputError, unknown
-
-
-def check_parameters() -> None:
-    """Refuse a parameter that papermill injected but the notebook lacks. papermill only warns."""
-    cells = getattr(get_ipython(), "user_ns", {}).get("In", [])
-    for declared, injected in pairwise(cells):
-        if injected.startswith("# Parameters\n"):
-            known, given = (
-                [node.id for node in ast.walk(ast.parse(cell)) if isinstance(node, ast.Name)]
-                for cell in (declared, injected)
-            )
-            for name in given:
-                if name not in known:
-                    raise InputError(unknown("notebook parameter", name, known))
 
 
 def say(markdown: str) -> None:

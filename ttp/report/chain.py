@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
@@ -19,6 +20,7 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 
 from ttp.demand.assumptions import Assumptions
+from ttp.fast import warm_up
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.files import shipped, write_atomically
 from ttp.problem.progress import progress
@@ -27,9 +29,15 @@ from ttp.report.kernel import Kernels
 from ttp.report.output import TIMINGS, Output
 from ttp.report.pages import captions
 from ttp.report.pages.chapters import write_chapter
-from ttp.report.parameters import COMMON, HEADLINE, changed_assumptions, check, really_changed
+from ttp.report.parameters import (
+    COMMON,
+    HEADLINE,
+    changed_assumptions,
+    check,
+    known_names,
+    really_changed,
+)
 from ttp.report.publish import check_folder, files_in, publish
-from ttp.routing.solver import warm_up
 from ttp.study.workers import TURNS, check_workers
 
 # Studies take turns at the cores, so more notebooks than this would only wait and hold memory.
@@ -149,6 +157,15 @@ class _Run:
         names = {*self.declared, *Assumptions.model_fields.keys() - HEADLINE}
         return {name: parameters[name] for name in sorted(parameters) if name in names}
 
+    def check(self, parameters: Mapping[str, Any]) -> None:
+        """Refuse a value that the notebook would. It states the kinds of its own parameters."""
+        given = self.declared | self.takes(parameters)
+        check(given, own=self.declared)
+        if self.takes(parameters).keys() - set(known_names(())):
+            code = (cell.source for cell in self.notebook.cells if cell.cell_type == "code")
+            with suppress(StopIteration, SyntaxError):  # a cell with magics needs a kernel
+                exec(next(source for source in code if "Notebook(" in source), given)
+
     def changed(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """What differs from the preset and from the defaults, and can move a result."""
         given = self.declared | self.takes(parameters)
@@ -199,7 +216,7 @@ def _check(parameters: Mapping[str, Any], runs: Sequence[_Run]) -> None:
         raise InputError(f"{name}: is a parameter of {owners}, which --only leaves out")
     for run in runs:
         try:
-            check(run.declared | run.takes(parameters), own=run.declared)
+            run.check(parameters)
         except InputError as error:
             raise InputError(f"{run.path.name}: {error}") from None
     check_workers(parameters.get("jobs", -1), parameters.get("scheduler"))

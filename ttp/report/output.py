@@ -5,11 +5,14 @@ import json
 import math
 import os
 import re
+import sys
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+import pandas as pd
 from IPython.display import HTML, Image
 from matplotlib.figure import Figure
 
@@ -20,7 +23,6 @@ from ttp.viz.wording import Wording
 
 if TYPE_CHECKING:
     import folium
-    import pandas as pd
 
 # One small file for each item, so that notebooks which run at once do not share a file.
 CAPTIONS = ".captions"
@@ -39,11 +41,18 @@ class Output:
         self.folder = Path(out)
         self.note = self.label.caveat
 
-    def figure(self, fig: Figure, name: str, caption: str, note: bool = True) -> Image:
-        """Write name.png, and name.pdf for a figure of the thesis, with the caveat beneath."""
+    def figure(self, fig: Any, name: str, caption: str, note: bool = True) -> Image:
+        """Write name.png, and name.pdf for a figure of the thesis, with the caveat beneath.
+
+        ``fig`` is whatever matplotlib, seaborn or pandas returned: a figure, axes or a grid.
+        """
         path = self._path(name, "png")
+        fig = _figure_of(fig)
         lines = textwrap.fill(self.note if note else "", int(15 * fig.get_figwidth()))
-        footnote = fig.text(0.005, -0.005, look.plain(lines), va="top", size=8, color="#666666")
+        # Without a layout engine, long labels may hang below the figure's edge.
+        foot = 0 if fig.get_constrained_layout() else fig.get_tightbbox().y0 / fig.get_figheight()
+        place = (0.005, min(foot, 0) - 0.005)
+        footnote = fig.text(*place, look.plain(lines), va="top", size=8, color="#666666")
         try:
             picture = look.encode(fig, "png")
             if THESIS_NUMBER.match(name):
@@ -54,10 +63,14 @@ class Output:
         alt = html.escape(" ".join(caption.split()))
         return Image(picture, width=round(100 * fig.get_figwidth()), alt=alt)
 
-    def table(self, frame: "pd.DataFrame", name: str, caption: str) -> "pd.DataFrame":
-        """Write name.csv. The index goes too, unless it only numbers the rows."""
-        numbered = frame.index.names == [None] and frame.index.dtype.kind in "iu"
-        flat = frame if numbered else frame.reset_index(allow_duplicates=True)
+    def table(self, frame: Any, name: str, caption: str) -> Any:
+        """Write a DataFrame, a Series or a Styler's data to name.csv, and return it to be shown.
+
+        The index goes too, unless it only numbers the rows.
+        """
+        data = frame_of(frame)
+        numbered = data.index.names == [None] and data.index.dtype.kind in "iu"
+        flat = data if numbered else data.reset_index(allow_duplicates=True)
         header = [_cell(_heading(column)) for column in flat.columns]
         # As objects, so that whole numbers beside a missing value stay whole.
         columns = flat.apply(lambda c: c.astype(str) if c.dtype.kind == "M" else c.astype(object))
@@ -66,7 +79,7 @@ class Output:
         if not text.isascii():
             text = "\N{BYTE ORDER MARK}" + text  # or Excel reads the accents in a local code page
         self._write(self._path(name, "csv"), text, caption, note=False)
-        return frame
+        return data if isinstance(frame, pd.Series) else frame
 
     def map(self, m: "folium.Map", name: str, caption: str) -> HTML:
         """Write name.html, and for one of our maps its still picture, name.png."""
@@ -85,6 +98,32 @@ class Output:
         entry = {"caption": " ".join(caption.split()), "note": self.note if note else ""}
         text = json.dumps(entry, ensure_ascii=False) + "\n"
         write_atomically(self.folder / CAPTIONS / f"{path.name}.json", text)
+
+
+def _figure_of(drawn: Any) -> Figure:
+    """The figure that holds a drawing. pyplot lets go of it, or Jupyter would show it twice."""
+    found = drawn.flat[0] if isinstance(drawn, np.ndarray) and drawn.size else drawn
+    if type(found).__module__.startswith("seaborn._core"):  # a plot of seaborn.objects
+        figure = Figure(layout="constrained")
+        found = found.on(figure).plot()._figure if hasattr(found, "on") else found._figure
+    while not isinstance(found, Figure):
+        if not hasattr(found, "figure"):
+            raise InputError(f"expected a figure, axes or a grid, got {type(drawn).__name__}")
+        found = found.figure
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close(found)
+    return found
+
+
+def frame_of(table: Any) -> pd.DataFrame:
+    """The data of a DataFrame, a Series or a Styler."""
+    if isinstance(table, pd.Series):
+        is_named = table.name is not None and table.name not in table.index.names
+        return table.to_frame(table.name if is_named else "value")
+    data = table if isinstance(table, pd.DataFrame) else getattr(table, "data", None)
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(f"expected a DataFrame, a Series or a Styler, got {type(table).__name__}")
+    return pd.DataFrame(data)
 
 
 def map_page(m: "folium.Map") -> str:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ttp.dispatch.policies import POLICIES
 from ttp.logs.shifts import Shifts
+from ttp.policies import POLICIES
 from ttp.problem.errors import InputError, unknown
 from ttp.report.gallery import page_name, write_gallery
 from ttp.report.output import CAPTIONS, Output

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 import ttp
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions
-from ttp.dispatch.policies import POLICIES
+from ttp.policies import POLICIES
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan

@@ -17,7 +17,15 @@ from ttp.problem.errors import InputError
 from ttp.problem.files import PACKAGE, write_atomically
 from ttp.problem.plan import Plan
 
-_SOURCES = ("problem/*.py", "routing/**/*.py", "dispatch/**/*.py", "study/trial.py")
+_SOURCES = (
+    "problem/*.py",
+    "routing/*.py",
+    "dispatch/**/*.py",
+    "fast/**/*.py",
+    "engines.py",
+    "policies.py",
+    "study/trial.py",
+)
 # A study solves with the fast engine alone, so a student may edit the Pyomo side at no cost.
 _UNUSED = re.compile("pyomo|routing/(beam|completion|first_plan|worker)")
 _LIBRARIES = ("highspy", "numba", "numpy", "scipy")

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ttp.engines import solve
 from ttp.problem.instance import Instance, Weights
 from ttp.problem.plan import Plan
-from ttp.routing.solver import solve
 from ttp.study.examples import figure_5_1, rounds_to_converge
 from ttp.study.runner import Study
 from ttp.study.size import NODES_PER_STEP, nodes, trend

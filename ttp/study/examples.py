@@ -7,18 +7,11 @@ import pandas as pd
 
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions
+from ttp.engines import solve
+from ttp.fast import rounds_from
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
-from ttp.routing.budget import Budget
-from ttp.routing.fast.local_search import local_search
-from ttp.routing.fast.master import Master
-from ttp.routing.fast.packed import PackedInstance
-from ttp.routing.fast.pools import stack
-from ttp.routing.fast.pricer import Pricer
-from ttp.routing.fast.rows import Rows
 from ttp.routing.first_plan import short_routes
-from ttp.routing.generation import generate
-from ttp.routing.solver import solve
 from ttp.study.trial import at_start
 from ttp.study.workers import turn
 
@@ -71,15 +64,8 @@ def describe(route: Route) -> str:
 
 def rounds_to_converge(instance: Instance) -> tuple[int, int]:
     """Rounds of the fast engine on 10 calls: from one plan, and with the short routes too."""
-    packed = PackedInstance(cut_down(at_start(instance), calls=10, technicians=4))
-    rows = Rows(packed)
-    plan, _ = local_search(packed, 0, np.random.default_rng(0))
-    short = packed.columns(short_routes(packed.instance))
-
-    def rounds(columns: np.ndarray) -> int:
-        return len(generate(Master(rows, columns), Pricer(rows, np.inf), Budget()).history)
-
-    return rounds(plan), rounds(stack(plan, short))
+    small = cut_down(at_start(instance), calls=10, technicians=4)
+    return rounds_from(small, []), rounds_from(small, short_routes(small))
 
 
 def race(instance: Instance, sizes: Sequence[int], seconds: float) -> pd.DataFrame:

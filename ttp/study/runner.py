@@ -1,5 +1,6 @@
 """Run many instances under many policies, on all cores or on a cluster."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
@@ -9,13 +10,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ttp.dispatch.policies import find_policy
 from ttp.dispatch.view import Policy
+from ttp.fast import warm_up
+from ttp.policies import find_policy
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.problem.progress import progress
-from ttp.routing.solver import check_request, warm_up
+from ttp.routing.limits import check_request
 from ttp.study import cache, workers
 from ttp.study.statistics import Interval, percent_change
 from ttp.study.trial import HINDSIGHT, STATIC, Trial
@@ -24,6 +26,8 @@ from ttp.study.workers import check_workers as check_workers
 MEASURES = ["seconds", "lateness", "travel", "waiting", "deferred", "cost"]
 CALLS_WORTH_WORKERS = 500  # a smaller study is done before workers could start
 FEW_INSTANCES = 8  # with fewer, a task for each instance would leave workers idle
+
+_DATED = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)(?:[- ](?P<shift>.+))?")
 
 _Key = tuple[str, str]  # the names of an instance and a policy
 _Batch = dict[_Key, Trial]  # trials that one worker runs, one after another
@@ -38,10 +42,16 @@ class Study:
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        """One row for each instance and policy."""
+        """One row for each instance and policy.
+
+        ``day`` and ``shift`` are read from a name such as 2011-10-03-am, and are missing for
+        others. ``size`` is the calls and the technicians together, the thesis's ``nodes``.
+        """
         rows = []
         for (name, policy), plan in self.plans.items():
             instance = self.instances[name]
+            dated = _DATED.fullmatch(str(name))
+            size = len(instance.calls) + len(instance.technicians)
             rows.append(
                 {
                     "instance": name,
@@ -49,13 +59,16 @@ class Study:
                     "calls": len(instance.calls),
                     "later_calls": sum(call.time > instance.start for call in instance.calls),
                     "technicians": len(instance.technicians),
-                    "nodes": len(instance.calls) + len(instance.technicians),
+                    "nodes": size,
                     "cost": plan.cost,
                     "lateness": plan.lateness,
                     "waiting": plan.waiting,
                     "travel": plan.travel,
                     "deferred": len(plan.deferred),
                     "seconds": plan.seconds,
+                    "day": dated and dated["day"],
+                    "shift": dated and dated["shift"],
+                    "size": size,
                 }
             )
         return pd.DataFrame(rows)

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ttp.dispatch.policies import POLICIES
-from ttp.dispatch.simulator import simulate
 from ttp.dispatch.view import Policy
+from ttp.engines import solve
+from ttp.policies import POLICIES, simulate
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
-from ttp.routing.solver import solve
 
 # Two solves that can stand in a study beside the policies.
 HINDSIGHT = "hindsight"  # every call is known at the start

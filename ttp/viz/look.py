@@ -98,6 +98,11 @@ class _Figure(Figure):
         return encode(self, "png", dpi=100)
 
 
+def use() -> None:
+    """Give our look to all that this process draws from now on, with seaborn or pandas too."""
+    mpl.rcParams.update(_LOOK)
+
+
 def plain(text: object) -> str:
     """A user's text, made literal for matplotlib."""
     literal = str(text).replace("$", r"\$")

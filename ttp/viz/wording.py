@@ -1,6 +1,10 @@
 """The words on a figure or a map. Whatever draws takes a ``Wording`` as its ``label``."""
 
+import inspect
 from dataclasses import dataclass
+from functools import wraps
+from types import ModuleType
+from typing import Any
 
 from ttp.problem.errors import InputError, unknown
 
@@ -60,3 +64,25 @@ class Wording:
 
 
 ENGLISH = Wording()
+
+
+def in_language(thing: Any, label: Wording) -> Any:
+    """A function whose ``label`` defaults to this one, or a module whose functions all do."""
+    if inspect.ismodule(thing):
+        copy = ModuleType(thing.__name__, thing.__doc__)
+        public = getattr(thing, "__all__", [])
+        vars(copy).update({name: in_language(getattr(thing, name), label) for name in public})
+        vars(copy)["__all__"] = public
+        vars(copy)["__getattr__"] = lambda name: in_language(getattr(thing, name), label)
+        return copy
+    function = thing.__init__ if inspect.isclass(thing) else thing
+    if not inspect.isfunction(function) or "label" not in inspect.signature(function).parameters:
+        return thing
+
+    @wraps(thing, updated=())
+    def with_label(*arguments: Any, **keywords: Any) -> Any:
+        if "label" not in inspect.signature(thing).bind_partial(*arguments, **keywords).arguments:
+            keywords["label"] = label
+        return thing(*arguments, **keywords)
+
+    return with_label

@@ -1,0 +1,208 @@
+"""The fast engine: local search, column generation, the integer master, and a proof if asked."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ttp.fast.branching import Tree
+from ttp.fast.incumbent import Incumbent
+from ttp.fast.kernels.columns import NONE, POINT, TECHNICIAN, arrivals
+from ttp.fast.local_search import local_search
+from ttp.fast.long_routes import solve_long
+from ttp.fast.master import Master
+from ttp.fast.packed import PackedInstance
+from ttp.fast.pools import calls_of, distinct, least_first, pool_of, stack
+from ttp.fast.pricer import Pricer
+from ttp.fast.proof import prove
+from ttp.fast.rows import Rows
+from ttp.problem.plan import Iteration
+from ttp.routing.budget import Budget
+from ttp.routing.generation import generate
+
+LONG_ROUTE = 25  # calls for each technician: pricing would not converge
+MOST_STEPS_PER_CALL = 400
+SEARCH_WORK = 7e7  # steps times the places in a plan, at most
+
+# What a solve may spend on its bound, unless it is asked to be exact
+ROUNDS = 300
+LABEL_WORK = 1e9
+EXACT_LABEL_WORK = 4e9
+
+# Each phase's share of the time that is left when it starts
+SEARCH_TIME = 0.3
+BOUND_TIME = 0.75
+POLISH_TIME = 0.4
+
+# Numbers of columns
+FIRST_COLUMNS = 1000  # from local search, and so many more for each call:
+FIRST_COLUMNS_PER_CALL = 10
+INTEGER_COLUMNS = 250  # in the integer master, and so many more for each call:
+INTEGER_COLUMNS_PER_CALL = 5
+
+# Shares of the local search's steps. One that starts from the LP's solution gets further.
+FIRST_STEPS = 0.25
+POLISH_STEPS = 0.7
+
+POLISH_HEAT = 0.3  # a search that starts from the LP's solution should stay near it
+WELL_USED = 0.2  # a θ that is worth rounding up
+DISTANT = 30  # minutes after a plan's last arrival
+
+
+class Solved(NamedTuple):
+    """The best plan with its bound, every column met, and the convergence history."""
+
+    best: Incumbent
+    pool: np.ndarray
+    history: tuple[Iteration, ...]
+
+
+def search_steps(calls: int, technicians: int) -> int:
+    """How many steps a local search takes."""
+    at_least = 500  # enough to trade idle points, where there are few calls
+    per_call = 25.0  # to move each call a few times
+    per_call += calls / 2  # more calls offer more exchanges
+    per_call += 5 * calls / technicians  # longer routes have more orders
+    per_call = min(per_call, MOST_STEPS_PER_CALL)
+    places = calls + technicians  # a step tries each of them
+    return at_least + int(min(calls * per_call, SEARCH_WORK / places))
+
+
+def solve_fast(
+    packed: PackedInstance,
+    rng: np.random.Generator,
+    budget: Budget,
+    *,
+    exact: bool = False,
+    merge_calls: bool = True,
+    start: np.ndarray | None = None,
+) -> Solved:
+    """Solve a static problem. A pool that will be reused needs ``merge_calls`` off."""
+    data = packed.arrays
+    calls = len(data.calls)
+    is_long = calls >= LONG_ROUTE * len(data.technicians) and data.deferral == math.inf
+
+    # 1. A plan and the first columns, by local search
+    steps = 0 if is_long else search_steps(calls, len(data.technicians))
+    wanted = FIRST_COLUMNS + FIRST_COLUMNS_PER_CALL * calls
+    share = budget.share(SEARCH_TIME)
+    first = round(FIRST_STEPS * steps)
+    plan, pool = local_search(packed, first, rng, start=start, columns=wanted, budget=share)
+    best = Incumbent(packed, plan)
+    budget.report(cost=best.objective)
+    if is_long:
+        solve_long(best, rng, share if exact else budget)
+        pool = best.plan
+        if best.optimal or not exact:
+            return Solved(best, pool, ())
+
+    # 2. The bound, by column generation
+    relaxed = _without_distant_promises(packed, best.plan) if merge_calls else packed
+    master = Master(Rows(relaxed, merge_calls), pool)
+    pricer = Pricer(master.rows, EXACT_LABEL_WORK if exact else LABEL_WORK)
+    lp = generate(master, pricer, budget.share(BOUND_TIME), math.inf if exact else ROUNDS)
+    best.prove(lp.bound)
+    if not lp.converged:
+        if not is_long:
+            rest = budget.share(POLISH_TIME)
+            best.offer(local_search(packed, steps, rng, start=best.plan, budget=rest)[0])
+            solve_long(best, rng, budget)
+        return Solved(best, master.routes, lp.history)
+
+    # 3. A plan from the LP's solution. With hours or skills, a little branching helps both.
+    best.offer(master.whole_plan())
+    if data.has_roster and not data.day and not best.optimal:
+        tree = Tree(best, master, pricer, budget.share(BOUND_TIME))
+        tree.grow(by_technician=False)
+        solved = tree.solve(tree.leaves[0]).served is not None
+        guide = (tree.master, tree.duals) if solved else (master, lp.duals)
+        pool = _polish(best, *guide, steps, rng, budget)
+        tree.grow(by_technician=True)
+    else:
+        pool = _polish(best, master, lp.duals, steps, rng, budget)
+
+    # 4. The proof, on the relaxed problem. If its best plan turns out late, on the real one.
+    if exact and not best.optimal:
+        loose = Incumbent(relaxed, best.plan)
+        loose.prove(best.bound)
+        pricer.work = math.inf
+        prove(loose, pricer, lp.duals, budget)
+        best.merge(loose)
+        if loose.optimal and not best.optimal and relaxed is not packed:
+            best.merge(solve_fast(packed, rng, budget, exact=True, merge_calls=False).best)
+    return Solved(best, pool, lp.history)
+
+
+def _polish(
+    best: Incumbent,
+    master: Master,
+    duals: np.ndarray,
+    steps: int,
+    rng: np.random.Generator,
+    budget: Budget,
+) -> np.ndarray:
+    """Round the LP's solution and search from there, then solve the integer master.
+
+    Returns every column that was met.
+    """
+    calls = len(best.packed.arrays.calls)
+    pool = master.routes
+    if not best.optimal:
+        plan, more = local_search(
+            best.packed,
+            round(POLISH_STEPS * steps),
+            rng,
+            start=_rounded(master),
+            columns=FIRST_COLUMNS_PER_CALL * calls,
+            heat=POLISH_HEAT,
+            budget=budget.share(POLISH_TIME),
+        )
+        best.offer(plan)
+        pool = distinct(stack(pool, more))
+    if not best.optimal:
+        size = INTEGER_COLUMNS + INTEGER_COLUMNS_PER_CALL * calls
+        best.recombine(master.rows, pool, duals, size, budget)
+    budget.report(cost=best.objective, bound=best.bound)
+    return pool
+
+
+def _without_distant_promises(packed: PackedInstance, plan: np.ndarray) -> PackedInstance:
+    """The problem without the far-off due times that alone tell two calls apart.
+
+    No cost rises, so its bounds hold for the real problem, and those calls share a row.
+    """
+    last_arrival = np.nanmax(arrivals(packed.arrays, plan), initial=-math.inf)
+    calls = packed.arrays.calls.copy()
+    calls["due"][calls["due"] >= last_arrival + DISTANT] = math.inf
+    _, kind, count = np.unique(calls, return_inverse=True, return_counts=True)
+    has_twin = count[kind] > 1
+    return packed.changed(calls=np.where(has_twin, calls, packed.arrays.calls))
+
+
+def _rounded(master: Master) -> np.ndarray:
+    """A partial plan from the LP's most used routes, as far as they do not overlap."""
+    rows = master.rows
+    data = rows.packed.arrays
+    # What each row still has to give: its calls, its technicians, or an idle point's slots.
+    left: dict[int, list[int]] = {row: [] for row in range(rows.counted)}
+    slot_row = np.repeat(rows.point_row, data.points["slots"])
+    for row_of in (rows.call_row, rows.technician_row, slot_row):
+        for member, row in enumerate(row_of.tolist()):
+            left[row].append(member)
+
+    routes = {t: (t, list[int](), NONE) for t in range(len(data.technicians))}
+    usage = master.usage
+    order = least_first(-usage, int((usage > WELL_USED).sum()))
+    columns = master.routes[order]
+    for theta, column, needs in zip(
+        usage[order], columns, rows.counts(columns).toarray(), strict=True
+    ):
+        while all(len(left[row]) >= needs[row] for row in np.flatnonzero(needs).tolist()):
+            t = left[rows.technician_row[column[TECHNICIAN]]].pop()
+            calls = [left[rows.call_row[j]].pop() for j in calls_of(column)]
+            if column[POINT] != NONE:
+                left[rows.point_row[column[POINT]]].pop()
+            routes[t] = (t, calls, column[POINT])
+            if round(theta) < 2:  # only identical technicians can drive a column twice
+                break
+    return pool_of(routes.values())

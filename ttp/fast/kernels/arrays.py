@@ -1,0 +1,139 @@
+"""An instance as the kernels see it, and one step along a route in it."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ttp.fast.kernels.compiler import inline, inner
+from ttp.problem.visit import ALWAYS, Stretch, Terms, Visit, visit, visit_over_days
+
+UNPARKED = 1e4  # over days on end, an idle point out of reach must not hold up a call
+
+_TERMS = [(name, "f8") for name in Terms._fields]
+CALLS = np.dtype([("zone", "i8"), ("skill", "i8"), *_TERMS])
+POINTS = np.dtype([("zone", "i8"), ("slots", "i8"), ("reward", "f8"), *_TERMS])
+HOURS = np.dtype([(name, "f8") for name in Stretch._fields])
+TECHNICIANS = np.dtype(
+    [
+        ("zone", "i8"),
+        ("ready", "f8"),
+        ("kind", "i8"),  # technicians of one kind have the same skills and hours
+        ("home", "i8"),  # where each new day starts
+        ("parked", "i4"),  # is at an idle point already, and can stay there without a trip
+        ("may_rest", "i4"),  # needs no idle point when there are no calls
+    ]
+)
+
+
+class Arrays(NamedTuple):
+    """What the kernels know of an instance."""
+
+    travel: np.ndarray  # [from zone, to zone]
+    calls: np.ndarray
+    technicians: np.ndarray
+    points: np.ndarray  # the idle points
+    alpha: float
+    phi: float
+    deferral: float  # infinite where every call must be served
+    skip_last: bool  # WLT: no trip from the last call to an idle point in its zone
+
+    # The rules of a real operation
+    has_roster: bool  # without skills, hours and days, the next four are not looked at
+    able: np.ndarray  # [kind, skill]
+    hours: np.ndarray  # [kind, span]
+    start: float
+    day: float  # 0 for a single shift
+
+    # Chapter 6
+    moment: float  # B_0, with its tolerance
+    block: float
+    worth: np.ndarray  # [zone, block]: the reward for being there, where that is linear
+
+    # Prices on what a plan leaves behind: zero except under the policy ``foresight``
+    unused_minute: float  # of a technician who can neither travel nor serve
+    last_zone: np.ndarray  # [zone]: of ending a route there
+
+
+@inner
+def _by_roster(
+    terms: Any,
+    free: float,
+    travel: float,
+    hours: Any,
+    alpha: float,
+    phi: float,
+    from_home: float,
+    start: float,
+    day: float,
+) -> Visit:
+    """The rule with hours and days. It is kept out of line, so that it slows no other shift."""
+    if day:
+        return visit_over_days(terms, free, travel, hours, alpha, phi, from_home, start, day)
+    return visit(terms, free, travel, hours, alpha, phi, 0.0)
+
+
+@inline
+def go(data: Arrays, t: int, free: float, travel: float, target: Any) -> tuple[float, float]:
+    """The cost of technician t's visit to a call or an idle point, and the arrival."""
+    if not data.has_roster:
+        made = visit(target, free, travel, ALWAYS, data.alpha, data.phi, 0.0)
+        return made.cost, made.arrive
+    technician = data.technicians[t]
+    hours = data.hours[technician.kind]
+    from_home = data.travel[technician.home, target.zone]
+    made = _by_roster(
+        target, free, travel, hours, data.alpha, data.phi, from_home, data.start, data.day
+    )
+    unused = made.arrive - made.travel - free
+    return made.cost + data.unused_minute * unused, made.arrive
+
+
+@inline
+def is_able(data: Arrays, t: int, call: Any) -> bool:
+    """Whether technician t has the skill that a call needs."""
+    return not data.has_roster or data.able[data.technicians[t].kind, call.skill]
+
+
+@inline
+def serve(data: Arrays, t: int, here: int, free: float, call: Any) -> tuple[float, float]:
+    """The cost of going on to a call, infinite if a rule forbids it, and the arrival."""
+    cost, arrive = go(data, t, free, data.travel[here, call.zone], call)
+    return (cost if is_able(data, t, call) else math.inf), arrive
+
+
+@inline
+def park(
+    data: Arrays, t: int, length: int, here: int, free: float, point: Any
+) -> tuple[float, float]:
+    """The same for the idle point after ``length`` calls, less its reward."""
+    may_stay = data.skip_last if length else data.technicians[t].parked != 0
+    if may_stay and point.zone == here:
+        return -point.reward, free
+    cost, arrive = go(data, t, free, data.travel[here, point.zone], point)
+    return cost - point.reward, arrive
+
+
+@inline
+def stop(data: Arrays, t: int, length: int, here: int) -> float:
+    """The cost of ending with no idle point: infinite where (3.7) asks for one."""
+    if len(data.points) and (length or not data.technicians[t].may_rest):
+        return UNPARKED if data.day else math.inf
+    return data.last_zone[here]
+
+
+@inline
+def next_block(data: Arrays, time: float) -> int:
+    """The first block that starts at or after a time."""
+    blocks = data.worth.shape[1]
+    return math.ceil(min(max((time - data.moment) / data.block, 0.0), blocks))
+
+
+@inline
+def stay(data: Arrays, worth: np.ndarray, zone: int, since: float, until: float) -> float:
+    """The reward for the blocks that start while a technician is in a zone."""
+    total = 0.0
+    if worth.shape[1]:
+        for block in range(next_block(data, since), next_block(data, until)):
+            total += worth[zone, block]
+    return total

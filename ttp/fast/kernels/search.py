@@ -1,0 +1,325 @@
+"""Ruin and recreate under simulated annealing.
+
+Each step takes a few related calls off their routes and puts each back where it costs least,
+after Schrimpf et al. (2000) and Christiaens and Vanden Berghe (2020).
+"""
+
+import math
+
+import numpy as np
+
+from ttp.fast.kernels.arrays import Arrays, is_able, park, serve
+from ttp.fast.kernels.books import (
+    DEFERRED,
+    LOOSE,
+    Search,
+    best_ending,
+    book,
+    cover,
+    lift,
+    pick,
+    reward,
+    settle,
+    uniform,
+)
+from ttp.fast.kernels.columns import FIRST, LENGTH, NONE, POINT, follow
+from ttp.fast.kernels.compiler import inline, inner, kernel
+
+MOST_REMOVED = 12  # calls in one step
+MOST_REMOVED_AFTER_SHAKE = 4
+MOST_POSITIONS = 64  # tried in one route, so that very long routes stay affordable
+INSERTIONS_PER_SKIP = 8  # one in this many overlooks a route, for variety
+SHAKES = 0.25  # the share of steps that begin with a shake
+LEVEL_SWAPS = 0.7  # the share of tail swaps that cut both routes after as many calls
+MOST_PASSED_OVER = 0.7  # the largest share of the nearby calls that a ruin leaves alone
+BETTER = 1e-9  # a smaller gain is rounding
+
+
+@inline
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for k in range(FIRST + max(source[LENGTH], target[LENGTH])):
+        target[k] = source[k]
+
+
+@inner
+def _insert(data: Arrays, search: Search, j: int) -> None:
+    """Put call j where it adds least, or leave it deferred."""
+    new = data.calls[j]
+    coverage = search.coverage
+    blocks = data.worth.shape[1] > 0
+    least = data.deferral * new.priority
+    chosen = NONE
+    place = 0
+    skipped = pick(search.tally, INSERTIONS_PER_SKIP * len(search.candidate))
+    for t in range(len(search.candidate)):
+        if (t == skipped and least < math.inf) or not is_able(data, t, new):
+            continue
+        column = search.candidate[t]
+        length = column[LENGTH]
+        own = column[POINT]
+        here = data.technicians[t].zone
+        free = data.technicians[t].ready
+        head = -search.cost[t]  # the cost up to the place tried, less that of the old route
+        if len(coverage.value):
+            head += cover(coverage, search.where[t], -1)
+        for k in range(length + 1):
+            if k:
+                call = data.calls[column[FIRST + k - 1]]
+                cost, arrive = serve(data, t, here, free, call)
+                here = call.zone
+                free = arrive + call.service
+                head += cost - (reward(data, coverage, here, arrive, free) if blocks else 0.0)
+            is_long = length > MOST_POSITIONS and k < length
+            if is_long and pick(search.tally, length) > MOST_POSITIONS:
+                continue
+            added, arrive = serve(data, t, here, free, new)
+            if not blocks and added - data.phi * data.travel[here, new.zone] >= least:
+                break  # the call's own delay is too much, and grows from here on
+            there = new.zone
+            then = arrive + new.service
+            added += head - (reward(data, coverage, there, arrive, then) if blocks else 0.0)
+            for i in range(k, length):
+                call = data.calls[column[FIRST + i]]
+                cost, arrive = serve(data, t, there, then, call)
+                there = call.zone
+                then = arrive + call.service
+                added += cost - (reward(data, coverage, there, arrive, then) if blocks else 0.0)
+            if added == math.inf:
+                continue
+            keeps_point = k < length and own != NONE
+            if keeps_point:
+                point = data.points[own]
+                cost, arrive = park(data, t, length + 1, there, then, point)
+                cost -= reward(data, coverage, point.zone, arrive, math.inf)
+            # Where hours are tight, a nearer idle point often makes room for a call.
+            if not keeps_point or (cost == math.inf and data.has_roster):
+                tries = 2 if blocks else 1
+                cost = best_ending(data, search, t, length + 1, there, then, own, tries)[0]
+            added += cost
+            if added < least:
+                least = added
+                chosen = t
+                place = k
+        if len(coverage.value):
+            cover(coverage, search.where[t], 1)
+
+    if chosen == NONE:
+        search.tally.candidate += data.deferral * new.priority
+        return
+    lift(search, chosen)
+    column = search.candidate[chosen]
+    for k in range(FIRST + column[LENGTH], FIRST + place, -1):
+        column[k] = column[k - 1]
+    column[FIRST + place] = j
+    column[LENGTH] += 1
+    settle(data, search, chosen)
+
+
+@inline
+def _loosen(search: Search, j: int) -> None:
+    search.owner[j] = LOOSE
+    search.loose[search.tally.loose] = j
+    search.tally.loose += 1
+
+
+@inner
+def _remove(data: Arrays, search: Search, j: int) -> None:
+    """Take call j off its route, which stays lifted, or off the deferred list."""
+    t = search.owner[j]
+    if t == DEFERRED:
+        search.tally.candidate -= data.deferral * data.calls[j].priority
+    else:
+        if not search.touched[t]:
+            lift(search, t)
+        column = search.candidate[t]
+        kept = FIRST
+        for k in range(FIRST, FIRST + column[LENGTH]):
+            if column[k] != j:
+                column[kept] = column[k]
+                kept += 1
+        column[kept] = NONE
+        column[LENGTH] -= 1
+    _loosen(search, j)
+
+
+@inner
+def _shake(search: Search, a: int, b: int) -> None:
+    """Swap the tails of two routes, or reverse a stretch of one: too far for insertions alone."""
+    one = search.candidate[a]
+    two = search.candidate[b]
+    i = pick(search.tally, one[LENGTH] + 1)
+    j = pick(search.tally, two[LENGTH] + 1)
+    lift(search, a)
+    if a == b:
+        for k in range(abs(i - j) // 2):
+            low = FIRST + min(i, j) + k
+            high = FIRST + max(i, j) - 1 - k
+            one[low], one[high] = one[high], one[low]
+        return
+    lift(search, b)
+    if uniform(search.tally) < LEVEL_SWAPS:
+        j = min(i, two[LENGTH])
+    tail_one = one[LENGTH] - i
+    tail_two = two[LENGTH] - j
+    for k in range(max(tail_one, tail_two)):
+        from_one = one[FIRST + i + k] if k < tail_one else NONE
+        from_two = two[FIRST + j + k] if k < tail_two else NONE
+        if FIRST + i + k < len(one):
+            one[FIRST + i + k] = from_two
+        if FIRST + j + k < len(two):
+            two[FIRST + j + k] = from_one
+        if from_one != NONE:
+            search.owner[from_one] = b
+        if from_two != NONE:
+            search.owner[from_two] = a
+    one[LENGTH] = i + tail_two
+    two[LENGTH] = j + tail_one
+
+
+@inner
+def _remove_related(data: Arrays, search: Search) -> None:
+    """Loosen calls near a random one, with their neighbours on their routes."""
+    tally = search.tally
+    n = len(data.calls)
+    seed = pick(tally, n)
+    near = search.near_calls[seed]
+    wanted = 1 + pick(tally, min(n, MOST_REMOVED))
+    # The other route of a shake: a nearby call's three times in four, or else anybody's.
+    if pick(tally, 4):
+        other = search.owner[near[pick(tally, len(near))]]
+    else:
+        other = pick(tally, len(search.candidate))
+    if uniform(tally) < SHAKES and search.owner[seed] != DEFERRED and other != DEFERRED:
+        _shake(search, search.owner[seed], other)
+        wanted = pick(tally, min(n, MOST_REMOVED_AFTER_SHAKE) + 1)
+
+    passed_over = uniform(tally) * MOST_PASSED_OVER
+    goes_on = uniform(tally)  # the chance that a removal spreads along its route
+    for j in near:
+        if tally.loose >= wanted:
+            break
+        t = search.owner[j]
+        if t == LOOSE or uniform(tally) < passed_over:
+            continue
+        k = FIRST
+        while t != DEFERRED and search.candidate[t, k] != j:
+            k += 1
+        _remove(data, search, j)
+        while t != DEFERRED and search.candidate[t, LENGTH] and tally.loose < wanted:
+            if uniform(tally) > goes_on:
+                break
+            last = FIRST + search.candidate[t, LENGTH] - 1
+            k = min(max(FIRST, k - pick(tally, 2)), last)
+            _remove(data, search, search.candidate[t, k])
+
+
+@inner
+def _ruin(data: Arrays, search: Search) -> None:
+    """Loosen some calls, and book the routes that lost them."""
+    fleet = len(search.candidate)
+    if len(data.calls):
+        _remove_related(data, search)
+    if len(data.points):
+        for _ in range(2):  # so that routes with no calls also trade idle points
+            t = pick(search.tally, fleet)
+            if not search.touched[t]:
+                lift(search, t)
+    first = pick(search.tally, fleet)
+    for k in range(fleet):
+        t = (first + k) % fleet
+        if search.touched[t]:
+            settle(data, search, t)
+
+
+@inner
+def _recreate(data: Arrays, search: Search) -> None:
+    """Put the loose calls back: the most urgent first, and otherwise in random order."""
+    tally = search.tally
+    while tally.loose:
+        k = pick(tally, tally.loose)
+        for i in range(tally.loose):
+            if data.calls[search.loose[i]].priority > data.calls[search.loose[k]].priority:
+                k = i
+        j = search.loose[k]
+        tally.loose -= 1
+        search.loose[k] = search.loose[tally.loose]
+        search.owner[j] = DEFERRED
+        if tally.candidate < math.inf:
+            _insert(data, search, j)
+
+
+@inner
+def _accept(search: Search) -> None:
+    """Keep a step, and note its new routes as columns."""
+    tally = search.tally
+    for t in range(len(search.candidate)):
+        if not search.touched[t]:
+            continue
+        search.touched[t] = False
+        column = search.candidate[t]
+        changed = False
+        for k in range(FIRST + column[LENGTH]):
+            changed |= column[k] != search.current[t, k]
+        if changed and len(search.accepted):
+            _copy(column, search.accepted[tally.accepted % len(search.accepted)])
+            tally.accepted += 1
+        _copy(column, search.current[t])
+    tally.current = tally.candidate
+    if tally.current < tally.best - BETTER or tally.best == math.inf:
+        tally.best = tally.current
+        for t in range(len(search.candidate)):
+            _copy(search.candidate[t], search.best[t])
+
+
+@inner
+def _undo(data: Arrays, search: Search) -> None:
+    """Go back to the current plan."""
+    for t in range(len(search.candidate)):
+        if search.touched[t]:
+            lift(search, t)
+            for k in range(search.candidate[t, LENGTH]):
+                search.owner[search.candidate[t, FIRST + k]] = DEFERRED
+    for t in range(len(search.candidate)):
+        if search.touched[t]:
+            search.touched[t] = False
+            _copy(search.current[t], search.candidate[t])
+            book(data, search, t)
+    search.tally.candidate = search.tally.current
+
+
+@inner
+def _complete(data: Arrays, search: Search) -> None:
+    """Make a whole plan of the candidate, which may lack calls or hold routes that do not fit."""
+    for t in range(len(search.candidate)):
+        column = search.candidate[t]
+        if follow(data, column, search.where[t]) == math.inf:
+            for k in range(FIRST, FIRST + column[LENGTH]):
+                column[k] = NONE
+            column[POINT] = NONE
+            column[LENGTH] = 0
+        elif column[POINT] != NONE:
+            book(data, search, t)
+    for t in range(len(search.candidate)):
+        if search.candidate[t, POINT] == NONE:
+            settle(data, search, t)
+        search.touched[t] = True
+    for j in range(len(data.calls)):
+        if search.owner[j] == DEFERRED:
+            _loosen(search, j)
+    _recreate(data, search)
+    _accept(search)
+
+
+@kernel
+def anneal(data: Arrays, search: Search, temperatures: np.ndarray, begin: bool) -> None:
+    """Take a step at each temperature T. One that costs Δ more is kept with chance exp(−Δ/T)."""
+    if begin:
+        _complete(data, search)
+    for temperature in temperatures:
+        _ruin(data, search)
+        _recreate(data, search)
+        allowance = -temperature * math.log(1 - uniform(search.tally))
+        if search.tally.candidate <= search.tally.current + allowance:
+            _accept(search)
+        else:
+            _undo(data, search)

@@ -1,0 +1,1 @@
+"""The policies that plan with the fast engine's arrays."""

@@ -1,0 +1,39 @@
+"""The thesis's tables, the synthetic year, idle points, and the study's shifts and days."""
+
+from ttp import _released
+from ttp.demand.assumptions import Assumptions, preset
+from ttp.demand.days import days_on_end, with_appointments, with_lunch, with_specialists
+from ttp.demand.idle_points import METHODS, distances, positions, zone_history
+from ttp.demand.medians import p_median
+from ttp.demand.santiago import centres, travel_minutes, zones
+from ttp.demand.shifts import actual_service, history, idle_points, instance, instances
+from ttp.demand.synthetic import synthetic_year
+from ttp.demand.tables import table
+from ttp.demand.workdays import DAY, WORKING_DAYS
+
+__all__ = [
+    "DAY",
+    "METHODS",
+    "WORKING_DAYS",
+    "Assumptions",
+    "actual_service",
+    "centres",
+    "days_on_end",
+    "distances",
+    "history",
+    "idle_points",
+    "instance",
+    "instances",
+    "p_median",
+    "positions",
+    "preset",
+    "synthetic_year",
+    "table",
+    "travel_minutes",
+    "with_appointments",
+    "with_lunch",
+    "with_specialists",
+    "zone_history",
+    "zones",
+]
+__getattr__ = _released.names_of(__all__, "demand")

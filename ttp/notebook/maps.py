@@ -1,0 +1,15 @@
+"""Maps of a city. ``nb.maps`` is this module in the notebook's language."""
+
+from ttp import _released
+from ttp.viz.atlas.comparison import comparison_map, level_map
+from ttp.viz.atlas.maps import coverage_map
+from ttp.viz.atlas.plans import routes_map, shift_map
+
+__all__ = [
+    "comparison_map",
+    "coverage_map",
+    "level_map",
+    "routes_map",
+    "shift_map",
+]
+__getattr__ = _released.names_of(__all__, "viz.atlas")

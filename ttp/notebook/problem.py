@@ -1,0 +1,27 @@
+"""Instances, plans, and the one rule that times and costs a visit."""
+
+from ttp import _released
+from ttp.problem.cost import make_plan, on_time, route_cost, schedule
+from ttp.problem.coverage import block_demand, reward
+from ttp.problem.errors import InputError
+from ttp.problem.instance import Call, Instance, Technician, Weights, Zone
+from ttp.problem.plan import Plan, Route, Stop
+
+__all__ = [
+    "Call",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Route",
+    "Stop",
+    "Technician",
+    "Weights",
+    "Zone",
+    "block_demand",
+    "make_plan",
+    "on_time",
+    "reward",
+    "route_cost",
+    "schedule",
+]
+__getattr__ = _released.names_of(__all__, "problem")
