@@ -47,7 +47,7 @@ def maps(folder: Path = ROOT / "figures") -> None:
     """Each saved map's size and time to paint in Chromium, offline, beside an empty Leaflet map."""
     from playwright.sync_api import sync_playwright
 
-    leaflet = (ROOT / "ttp/viz/atlas/leaflet/leaflet.js").read_text(encoding="utf-8")
+    leaflet = (ROOT / "ttp/viz/atlas/vendor/leaflet/leaflet.js").read_text(encoding="utf-8")
     empty = f"<p id=m></p><script>{leaflet}\nL.map('m').setView([0, 0], 9)</script>"
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     print("| Map | With its still (MB) | Opens, median (s) |")

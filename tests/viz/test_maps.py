@@ -3,6 +3,7 @@
 import folium
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from matplotlib.colors import to_rgb
@@ -15,7 +16,7 @@ from ttp.problem.instance import MOST_TECHNICIANS, Zone
 from ttp.report.output import Output, map_page
 from ttp.study.by_zone import response_changes, response_levels
 from ttp.viz.atlas.city import city_around, santiago_layer
-from ttp.viz.atlas.comparison import comparison_map
+from ttp.viz.atlas.comparison import comparison_map, level_map
 from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
 from ttp.viz.atlas.outlines import areas, centres, zone_outlines, zone_shapes
 from ttp.viz.atlas.scene import HATCHED
@@ -185,3 +186,16 @@ def test_the_still_draws_foliums_layers_and_names_those_that_it_cannot():
     assert counts == [len(zone_shapes(town().zones).explode()), 1, 1]
     assert len(picture.collections) == 6  # two for our zones, three pins and a circle
     assert scale.get_title("left") == "Rank"
+
+
+def test_a_column_of_ones_own_needs_no_other_and_gets_no_unit():
+    zones = town().zones
+    scene = level_map(zones, pd.Series({"North": 12, "East": 3}, name="Repairs")).scene
+    tips = [mark.states[0][2] for mark in scene.marks]
+    assert tips == ["North\nRepairs: 12", "East\nRepairs: 3", "South\nNo value"]
+    assert (scene.ramp.title, scene.legend) == ("Repairs", [("area", HATCHED, "No value")])
+    table = pd.DataFrame({"zone": ["North", "East"], "value": [1, 2]})
+    assert level_map(zones, table).scene.ramp.title == "Value"
+    for bad, cause in (({"North": "a"}, "numbers"), (table.assign(zone="East"), "more than one")):
+        with pytest.raises(InputError, match=cause):
+            level_map(zones, bad)

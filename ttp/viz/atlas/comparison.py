@@ -1,6 +1,6 @@
-"""Maps of the tables of study/by_zone.py: where a policy gains, and who waits longest."""
+"""Maps of values by zone: where a policy gains, who waits longest, or a column of one's own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,6 @@ from ttp.viz.wording import ENGLISH, Wording
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_SHARED_COLUMNS = ("layer", "zone", "measure", "calls", "value", "low", "high", "enough")
 _ON_SCALE = 0.95  # the share of zones inside the scale; one extreme would bleach the rest
 
 
@@ -40,7 +39,7 @@ def comparison_map(
     label: Wording = ENGLISH,
 ) -> Map:
     """Each zone's change from the baseline, with a view for each layer. Blue is better."""
-    _check(zones, table, "against", "baseline", "change", "verdict")
+    table = _checked(zones, table, "against", "baseline", "change", "verdict")
     measure = _measure(table, label)
     against = str(table["against"].iloc[0])
     title = title or label(
@@ -53,17 +52,17 @@ def comparison_map(
     colours = colormaps["RdBu" if measure.more_is_better else "RdBu_r"]
     scale = Normalize(-1.2 * reach, 1.2 * reach)  # the darkest ends would hide the names
     heading = label(
-        f"Change ({measure.unit_of_change}): blue is better, red is worse",
-        f"Cambio ({measure.unit_of_change}): azul es mejor, rojo es peor",
+        f"Change{_bracketed(measure.unit_of_change)}: blue is better, red is worse",
+        f"Cambio{_bracketed(measure.unit_of_change)}: azul es mejor, rojo es peor",
     )
     ticks = [f"≤ −{reach:g}", f"−{reach / 2:g}", "0", f"+{reach / 2:g}", f"≥ +{reach:g}"]
     colour = _painter(scene, Ramp(heading, [], ticks), colours, scale, -reach, reach)
 
     def tip(row: Any) -> list[str]:
         return [
-            f"{getattr(row, 'policy', row.layer)}: {row.value:.1f} {measure.unit}",
-            f"{against}: {row.baseline:.1f} {measure.unit}",
-            f"{label('Change', 'Cambio')}: {row.change:+.1f} {measure.unit_of_change}",
+            f"{getattr(row, 'policy', row.layer)}: {_amount(row.value, measure.unit)}",
+            f"{against}: {_amount(row.baseline, measure.unit)}",
+            f"{label('Change', 'Cambio')}: {_amount(row.change, measure.unit_of_change, '+')}",
         ]
 
     exact = table["measure"].iloc[0] == "idle trip"  # nothing is sampled, so nothing is in doubt
@@ -89,15 +88,18 @@ def comparison_map(
 
 def level_map(
     zones: Sequence[Zone],
-    table: pd.DataFrame,
+    table: "pd.DataFrame | pd.Series | Mapping[str, float]",
     outlines: "GeoDataFrame | None" = None,
     *,
     roads: "GeoDataFrame | None" = None,
     title: str | None = None,
     label: Wording = ENGLISH,
 ) -> Map:
-    """Each zone's mean, with a view for each layer and one scale for all. Darker is more."""
-    _check(zones, table)
+    """Each zone's value, with a view for each layer and one scale for all. Darker is more.
+
+    ``table`` is a Series by zone name, or has the columns ``zone``, ``value`` and maybe ``layer``.
+    """
+    table = _checked(zones, table)
     measure = _measure(table, label)
     title = title or label(f"{measure.name}, by zone", f"{measure.name}, por zona")
     scene = Scene(title, zones, outlines, label, roads=roads, by_zone=True)
@@ -110,15 +112,16 @@ def level_map(
     marks = MaxNLocator(5).tick_values(*ends)
     ticks = [*(f"{mark:g}" for mark in marks[:-1]), f"≥ {marks[-1]:g}"]
     scale = Normalize(marks[0], marks[-1] + 0.2 * (marks[-1] - marks[0]))
-    ramp = Ramp(f"{measure.name} ({measure.unit})", [], ticks)
+    ramp = Ramp(measure.name + _bracketed(measure.unit), [], ticks)
     colour = _painter(scene, ramp, colormaps["YlOrRd"], scale, marks[0], marks[-1])
 
     def tip(row: Any) -> list[str]:
-        return [f"{row.layer}: {row.value:.1f} {measure.unit}"]
+        return [f"{row.layer or measure.name}: {_amount(row.value, measure.unit)}"]
 
     for layer, rows in table.groupby("layer", sort=False):
         _shade(scene, scene.view(str(layer)), rows, "value", colour, tip)
-    scene.key("area", HATCHED, _too_few(label))
+    if any(mark.states[0][1] == HATCHED for mark in scene.marks):
+        scene.key("area", HATCHED, _too_few(label) if "calls" in table else _no_value(label))
     return Map(scene)
 
 
@@ -163,10 +166,11 @@ def _shade(
     tips = {}
     for z, zone in enumerate(scene.zones):
         row = row_of.get(zone.name)
-        lines = [label("No calls", "Sin llamados")]
+        lines = [label("No calls", "Sin llamados") if "calls" in rows else _no_value(label)]
         if row is not None:
             lines = values(row) if np.isfinite(row.value) else []
-            lines += _evidence(row, "+" if column == "change" else "", label)
+            if {"calls", "low", "high"} <= set(rows):
+                lines += _evidence(row, "+" if column == "change" else "", label)
         tips[zone.name] = "\n".join([zone.name, *lines])
         shade = colour(getattr(row, column)) if row is not None and row.enough else HATCHED
         scene.mark(label.word("zones"), "area", z, [(None, shade, tips[zone.name])], view=view)
@@ -193,6 +197,18 @@ def _evidence(row: Any, sign: str, label: Wording) -> list[str]:
     return lines
 
 
+def _amount(value: float, unit: str, sign: str = "") -> str:
+    return f"{value:{sign}.1f} {unit}" if unit else f"{value:{sign}g}"
+
+
+def _bracketed(unit: str) -> str:
+    return f" ({unit})" if unit else ""
+
+
+def _no_value(label: Wording) -> str:
+    return label("No value", "Sin valor")
+
+
 def _too_few(label: Wording) -> str:
     return label("Too few calls to tell", "Muy pocos llamados para saber")
 
@@ -202,7 +218,7 @@ def _clear(label: Wording) -> str:
 
 
 def _measure(table: pd.DataFrame, label: Wording) -> _Measure:
-    """The words for what a table measures. Any other name is taken to be in minutes."""
+    """The words for what a table measures. Any other name has no unit."""
     name = str(table["measure"].iloc[0])
     trip = label("Trip from the nearest idle point", "Viaje desde el punto de espera más cercano")
     covered = label("Share of the time covered", "Parte del tiempo con cobertura")
@@ -212,7 +228,7 @@ def _measure(table: pd.DataFrame, label: Wording) -> _Measure:
         ),
         "idle trip": _Measure(trip, "min", "min"),
         "coverage": _Measure(covered, "%", label("points", "puntos"), more_is_better=True),
-    }.get(name, _Measure(name, "min", "min"))
+    }.get(name, _Measure(name or label("Value", "Valor"), "", ""))
 
 
 def _round_up(size: float) -> float:
@@ -223,12 +239,24 @@ def _round_up(size: float) -> float:
     )
 
 
-def _check(zones: Sequence[Zone], table: pd.DataFrame, *columns: str) -> None:
-    for column in (*_SHARED_COLUMNS, *columns):
+def _checked(zones: Sequence[Zone], table: Any, *columns: str) -> pd.DataFrame:
+    """The table, with whichever columns it need not bring."""
+    if not isinstance(table, pd.DataFrame):
+        own = pd.Series(table)
+        table = pd.DataFrame({"zone": own.index, "value": own.array, "measure": own.name or ""})
+    for column in ("zone", "value", *columns):
         if column not in table.columns:
             raise InputError(f"cannot map: {unknown('column', column, map(str, table.columns))}")
     if table.empty:
         raise InputError("cannot map: the table has no rows")
+    if not pd.api.types.is_numeric_dtype(table["value"]):
+        raise InputError(f"cannot map: the values should be numbers, not {table['value'].dtype}")
     names = [zone.name for zone in zones]
     if strangers := list(table.loc[~table["zone"].isin(names), "zone"]):
-        raise InputError(f"cannot map: {unknown('zone', strangers[0], names)}")
+        raise InputError(f"cannot map: {unknown('zone', str(strangers[0]), names)}")
+    table = table.astype({"value": float})
+    usual = {"layer": "", "measure": "", "enough": np.isfinite(table["value"])}
+    table = table.assign(**{name: usual[name] for name in usual if name not in table})
+    if twice := list(table.loc[table.duplicated(["layer", "zone"]), "zone"]):
+        raise InputError(f"cannot map: the zone {twice[0]!r} has more than one value")
+    return table
