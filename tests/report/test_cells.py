@@ -15,3 +15,11 @@ def test_say_and_source(monkeypatch):
     assert shown[0]["text/markdown"] == "It **pays**:\n\n- by 6%"
     assert shown[1]["text/plain"] == "def smaller(a, b):\n    return a < b\n"
     assert "&lt;" in shown[1]["text/html"]
+
+
+def test_an_overturned_conclusion_gives_way_to_the_table(capsys):
+    say("It pays.", holds=True, otherwise="the effects")
+    assert "the effects" not in capsys.readouterr().out
+    say("It pays.", holds=False, otherwise="the effects")
+    shown = capsys.readouterr().out
+    assert "It pays" not in shown and "does not support" in shown and "the effects" in shown

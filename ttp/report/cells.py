@@ -9,11 +9,21 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+OVERTURNED = "**This run does not support the conclusion that was written here.**"
 
-def say(markdown: str) -> None:
-    """Show Markdown. An indented triple-quoted string is not taken for a block of code."""
-    text = inspect.cleandoc(markdown)
+
+def say(markdown: str, *, holds: object = True, otherwise: Any = None) -> None:
+    """Show Markdown. An indented triple-quoted string is not taken for a block of code.
+
+    A conclusion is written for the usual parameters, and ``holds`` checks it against this run.
+    Where that fails, the reader is told so, and is shown the table ``otherwise`` in its place.
+    """
+    text = inspect.cleandoc(markdown) if holds else OVERTURNED
+    if not holds and otherwise is not None:
+        text += " These are the effects that it found."
     display({"text/markdown": text, "text/plain": text}, raw=True)
+    if not holds and otherwise is not None:
+        display(otherwise)
 
 
 def source(function: Any) -> None:
