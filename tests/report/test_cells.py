@@ -18,8 +18,8 @@ def test_say_and_source(monkeypatch):
 
 
 def test_an_overturned_conclusion_gives_way_to_the_table(capsys):
-    say("It pays.", holds=True, otherwise="the effects")
+    notebook.say("It pays.", holds=True, otherwise="the effects")
     assert "the effects" not in capsys.readouterr().out
-    say("It pays.", holds=False, otherwise="the effects")
+    notebook.say("It pays.", holds=False, otherwise="the effects")
     shown = capsys.readouterr().out
     assert "It pays" not in shown and "does not support" in shown and "the effects" in shown
