@@ -10,7 +10,7 @@ from ttp.report.gallery import write_gallery
 from ttp.report.output import Output
 from ttp.viz.atlas.maps import demand_map, shift_map
 from ttp.viz.look import new_figure
-from ttp.viz.plots.results import gantt
+from ttp.viz.plots.gantt import gantt
 
 
 def rows(folder, frame):

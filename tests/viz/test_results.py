@@ -12,10 +12,10 @@ from ttp.problem.cost import make_plan
 from ttp.problem.instance import Weights
 from ttp.viz.look import new_figure, policy_colour
 from ttp.viz.plots.diagram import algorithm_diagram
+from ttp.viz.plots.gantt import gantt
 from ttp.viz.plots.results import (
     cost_against_cost,
     cost_breakdown,
-    gantt,
     gap_against_nodes,
     interval_plot,
 )

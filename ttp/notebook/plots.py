@@ -2,7 +2,7 @@
 
 from ttp import _released
 from ttp.viz.look import policy_colour
-from ttp.viz.plots.results import gantt
+from ttp.viz.plots.gantt import gantt
 
 __all__ = [
     "gantt",

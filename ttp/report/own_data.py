@@ -22,6 +22,7 @@ from ttp.study.carry_over import call_outcomes, service_levels
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
 from ttp.viz.plots import own_log, results
+from ttp.viz.plots.gantt import gantt
 from ttp.viz.wording import Wording
 
 BASELINE = "ttp-greedy"
@@ -214,7 +215,7 @@ class Report:
         """The busiest day, under the policy of least mean cost."""
         day = self._busiest
         best = cheapest(study)
-        figure = results.gantt(self.shifts.instances[day], study.plans[day, best], label=self.label)
+        figure = gantt(self.shifts.instances[day], study.plans[day, best], label=self.label)
         figure.axes[0].set_title(f"{day}, {best}")
         return self.output.figure(figure, "fig_own_gantt", f"The busiest day under {best}.")
 

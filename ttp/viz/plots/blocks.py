@@ -15,7 +15,8 @@ from ttp.problem.coverage import demand, moments
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.viz.look import INK, PALETTE, clock, new_figure, plain
-from ttp.viz.plots.results import gantt, interval_plot
+from ttp.viz.plots.gantt import gantt
+from ttp.viz.plots.results import interval_plot
 from ttp.viz.wording import ENGLISH, Wording
 
 

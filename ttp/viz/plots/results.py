@@ -1,68 +1,21 @@
-"""Charts of one plan and of a study. ``frame`` has a row for each instance and policy."""
+"""Charts of a study. ``frame`` has a row for each instance and policy."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ttp.problem.errors import InputError, unknown
-from ttp.problem.instance import Instance, Weights
-from ttp.problem.plan import Plan
+from ttp.problem.instance import Weights
 from ttp.viz.look import INK, PALETTE, new_figure, plain, policy_colour
-from ttp.viz.schedule import BARS, MARKERS, Piece, Schedule
-from ttp.viz.timeline import COLOURS, day_of
+from ttp.viz.timeline import COLOURS
 from ttp.viz.wording import ENGLISH, Wording
 
 _LEAST_IN_A_GROUP = 10  # an interval from a handful of instances would mislead
 _MOST_GROUPS = 6
-_MARKER = {"made": "o", "earlier": "<", "appointment": "s", "due": "D", "later": ">"}
-
-
-def gantt(
-    instance: Instance, plan: Plan, ax: Axes | None = None, *, label: Wording = ENGLISH
-) -> Figure:
-    """Each technician's trips and services against the clock, with call ids where they fit.
-
-    Under each service, a thin line runs from when its call was made to when it is due.
-    """
-    schedule = Schedule(instance, plan)
-    figure, ax = _axes(ax, (8, min(1.7 + 0.3 * len(schedule.rows), 30)))
-    span = schedule.last - schedule.first
-    inches = 0.8 * ax.get_position().width * figure.get_figwidth()
-    pieces = [(row, piece) for row, held in enumerate(schedule.rows) for piece in held]
-    names = schedule.kinds(label)
-    for kind in dict.fromkeys([*names, "wait"]):
-        mine = [(row, piece) for row, piece in pieces if piece.kind == kind]
-        look: Any = {"label": names.get(kind), "zorder": 1 + (BARS + MARKERS).index(kind) / 10}
-        if kind in MARKERS:
-            x, y = np.transpose([(piece.since, row + piece.top) for row, piece in mine])
-            ax.plot(x, y, _MARKER[kind], color=COLOURS[kind], ms=3, mew=0, clip_on=False, **look)
-        elif mine:
-            # A wait has no height, so it is all edge. White edges part one service from the next.
-            edge = COLOURS[kind] if kind == "wait" else "white"
-            look |= {"facecolor": COLOURS[kind], "edgecolor": edge, "linewidth": 0.5}
-            ax.add_collection(PolyCollection([_bar(row, piece) for row, piece in mine], **look))
-    for row, piece in pieces:
-        if piece.call and piece.kind in ("service", "lateness"):
-            room = (piece.until - piece.since) / span * inches
-            if room > 0.06 * len(piece.call.id):
-                x, y = np.mean(_bar(row, piece), axis=0)
-                ink = "white" if piece.kind == "lateness" else "black"
-                place: Any = {"ha": "center", "va": "center_baseline", "in_layout": False}
-                ax.text(x, y, plain(piece.call.id), size=7, c=ink, **place)
-    ax.set_xticks(*zip(*schedule.ticks(1.6 * inches, label), strict=True))
-    ax.set_xlim(schedule.first, schedule.last + 0.01 * span)
-    ax.set_xlabel(label("Time of day (hh:mm)", "Hora (hh:mm)"))
-    if day_of(instance, schedule.last):
-        ax.set_xlabel(label("Working days, without nights", "Días hábiles, sin las noches"))
-    ax.set_ylabel(label.word("technician"))
-    _rows(ax, [route.technician for route in schedule.routes])
-    _legend(ax)
-    return figure
 
 
 def cost_breakdown(
@@ -198,12 +151,6 @@ def interval_plot(
 
 def _axes(ax: Axes | None, size: tuple[float, float]) -> tuple[Any, Axes]:
     return new_figure(size=size) if ax is None else (ax.get_figure(root=True), ax)
-
-
-def _bar(row: int, piece: Piece) -> list[tuple[float, float]]:
-    top = row + piece.top
-    bottom = row + piece.bottom
-    return [(piece.since, top), (piece.until, top), (piece.until, bottom), (piece.since, bottom)]
 
 
 def _rows(ax: Axes, names: list[Any]) -> None:
