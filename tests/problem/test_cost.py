@@ -1,8 +1,11 @@
 """The cost, on cases small enough for paper."""
 
+import math
+
 from pytest import approx
 
 from tests.support import case
+from ttp.problem.calendar import Calendar
 from ttp.problem.cost import make_plan, schedule
 from ttp.problem.coverage import block_coverage, block_demand
 
@@ -18,6 +21,22 @@ def test_lateness_waiting_and_travel():
     assert (plan.lateness, plan.waiting, plan.travel) == (9, 15 + 20, 5 + 4)
     assert plan.cost == 9 + 35 + 0.5 * 9
     assert list(plan.to_frame()["arrive"]) == [15, 29]
+    assert list(plan.to_frame()["cost"]) == [15 + 0.5 * 5, 9 + 20 + 0.5 * 4]
+
+
+def test_stops_are_costed_at_the_prices_of_their_plan():
+    instance = case("figure-5-1-waiting")
+    route = schedule(instance, instance.technicians[0], instance.calls)
+    plan = make_plan(instance.replace(weights={"waiting": 0, "travel": 2}), [route], static=True)
+    assert [stop.cost for stop in plan.routes[0].stops] == [10, 8] and plan.cost == 18
+
+
+def test_the_calendar_keeps_each_morning_in_its_own_day():
+    calendar = Calendar(start=420.1, day=0.7)
+    assert [calendar.date(calendar.morning(date)) for date in range(999)] == list(range(999))
+    assert calendar.date(calendar.closing(3)) == 4 and calendar.date(0) == 0
+    assert Calendar(420, 720).time_of_day(1200) == 480
+    assert (Calendar(420).date(1e6), Calendar(420).closing(0)) == (0, math.inf)
 
 
 def test_a_block_counts_an_arrival_on_its_edge_but_not_a_departure():

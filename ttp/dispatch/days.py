@@ -1,6 +1,4 @@
-"""Days on end: the calendar, the shift that a policy is shown, and overload."""
-
-import math
+"""Days on end: the shift that a policy is shown, and overload."""
 
 import numpy as np
 
@@ -10,24 +8,6 @@ from ttp.problem.instance import MOST_CALLS, Instance
 DAYS_SHOWN = 3  # today and the next two
 NO_DEFERRAL = 1e6  # the price shown, so that ``solve`` leaves out only what does not fit
 MOMENTS_CHECKED = 50
-
-
-def morning(instance: Instance, time: float) -> float:
-    """The start of the day that holds a time. A single shift has one morning."""
-    if instance.day is None:
-        return instance.start
-    date = math.floor((time - instance.start) / instance.day)
-    # Division can round a morning down into the day before.
-    if instance.start + (date + 1) * instance.day <= time:
-        date += 1
-    return instance.start + date * instance.day
-
-
-def next_morning(instance: Instance, time: float) -> float:
-    """The start of the day after the one that holds a time. A single shift has none."""
-    if instance.day is None:
-        return math.inf
-    return morning(instance, morning(instance, time) + 1.5 * instance.day)
 
 
 def as_one_shift(roster: Instance, today: float) -> Instance:
@@ -52,7 +32,7 @@ def as_one_shift(roster: Instance, today: float) -> Instance:
 
 def overloaded(instance: Instance, time: float, waiting: int) -> InputError:
     """The error that ends a run whose queue has grown past the limit."""
-    date = int((time - instance.start) // (instance.day or math.inf)) + 1
+    date = instance.calendar.date(time) + 1
     return InputError(
         f"the fleet is overloaded: on day {date} at least {waiting:,} calls are waiting for "
         f"{len(instance.technicians):,} technicians, past the limit of {MOST_CALLS:,}; "
@@ -71,7 +51,7 @@ def refuse_certain_overload(instance: Instance, times: list[float], service: lis
     minutes_a_day = sum(max(0.0, span.until - span.since) for span in spans)
     for made in np.linspace(MOST_CALLS + 1, len(times), MOMENTS_CHECKED).astype(int).tolist():
         time = times[made - 1]
-        days = (next_morning(instance, time) - instance.start) / instance.day
+        days = instance.calendar.date(time) + 1
         begun = int((np.sort(service[:made]).cumsum() <= days * minutes_a_day).sum())
         if made - begun > MOST_CALLS:
             raise overloaded(instance, time, made - begun)

@@ -87,7 +87,7 @@ def _views(field: Field, rng: np.random.Generator) -> Iterator[View]:
         decision += 1
 
         next_call = future[0].time if future else math.inf
-        tomorrow = days.next_morning(instance, now)
+        tomorrow = instance.calendar.closing(instance.calendar.date(field.today))
         now = field.drive(now, min(next_call, tomorrow))
         if now == tomorrow < math.inf:
             left = (len(field.waiting), len(future))
@@ -97,7 +97,7 @@ def _views(field: Field, rng: np.random.Generator) -> Iterator[View]:
             if now < math.inf:
                 field.begin_day(now)
                 shown = days.as_one_shift(roster, now)
-        new = (future.popleft(),) if future and now == next_call else ()
+        new = (future.popleft(),) if future and now >= next_call else ()
 
 
 def _calls_in_order(instance: Instance) -> list[Call]:
@@ -121,7 +121,9 @@ def _next_busy_morning(field: Field, now: float, next_call: float) -> float:
         changes += [instance.opens(call) for call in field.waiting.values()]
         changes += [instance.ready(technician) for technician in instance.technicians]
     soonest = min(time for time in changes if time > field.today)
-    return soonest if soonest == math.inf else max(now, days.morning(instance, soonest))
+    if soonest == math.inf:
+        return soonest
+    return max(now, instance.calendar.morning(instance.calendar.date(soonest)))
 
 
 def _clock(field: Field, now: float) -> str:
@@ -130,7 +132,7 @@ def _clock(field: Field, now: float) -> str:
     clock = f"{hours:02}:{minutes:02}"
     if instance.day is None:
         return clock
-    return f"day {round((field.today - instance.start) / instance.day) + 1}, {clock}"
+    return f"day {instance.calendar.date(field.today) + 1}, {clock}"
 
 
 def _checked_service(instance: Instance, service: Mapping[str, float]) -> Mapping[str, float]:

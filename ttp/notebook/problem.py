@@ -1,6 +1,7 @@
 """Instances, plans, and the one rule that times and costs a visit."""
 
 from ttp import _released
+from ttp.problem.calendar import Calendar
 from ttp.problem.cost import make_plan, on_time, route_cost, schedule
 from ttp.problem.coverage import block_demand, reward
 from ttp.problem.errors import InputError
@@ -8,6 +9,7 @@ from ttp.problem.instance import Call, Instance, Technician, Weights, Zone
 from ttp.problem.plan import Plan, Route, Stop
 
 __all__ = [
+    "Calendar",
     "Call",
     "InputError",
     "Instance",

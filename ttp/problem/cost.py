@@ -39,6 +39,7 @@ def schedule(instance: Instance, technician: Technician, visits: Iterable[Call |
 def make_stop(instance: Instance, target: Call | str, made: Visit) -> Stop:
     """The record of a visit to a call, or to an idle point."""
     trip: dict[str, Any] = {"depart": made.depart, "arrive": made.arrive, "travel": made.travel}
+    trip["cost"] = _stop_cost(instance, target, made.arrive, made.travel)
     if isinstance(target, str):
         return Stop(idle=target, zone=target, finish=made.arrive, **trip)
     lateness, waiting = delay(made.arrive, instance.opens(target), instance.due(target))
@@ -67,10 +68,8 @@ def on_time(instance: Instance, route: Route) -> bool:
 
 def route_cost(instance: Instance, route: Route) -> float:
     """C_r = Σ priority·(lateness + α·waiting) + φ·travel, over the route's stops."""
-    alpha = instance.weights.waiting
-    phi = instance.weights.travel
     return math.fsum(
-        visit_cost(instance.terms(target), stop.arrive, stop.travel or 0.0, alpha, phi)
+        _stop_cost(instance, target, stop.arrive, stop.travel or 0.0)
         for stop, target in _targets(instance, route)
     )
 
@@ -78,13 +77,14 @@ def route_cost(instance: Instance, route: Route) -> float:
 def make_plan(instance: Instance, routes: Sequence[Route], *, static: bool, **facts: Any) -> Plan:
     """Total up routes. Calls on none are deferred, and only a static plan earns the reward.
 
-    cost      = Σ C_r + deferral·Σ priority of the calls deferred
+    cost      = Σ cost of the stops + deferral·Σ priority of the calls deferred
     objective = cost − reward
     """
+    routes = [_costed(instance, route) for route in routes]
     stops = [stop for route in routes for stop in route.stops]
     served = {stop.call for stop in stops}
     left = [call for call in instance.calls if call.id not in served]
-    cost = math.fsum(route_cost(instance, route) for route in routes)
+    cost = math.fsum(math.fsum(stop.cost or 0.0 for stop in route.stops) for route in routes)
     cost += instance.weights.deferral * math.fsum(call.priority for call in left)
     reward = coverage.reward(instance, routes) if static else 0.0
     return Plan(
@@ -100,6 +100,20 @@ def make_plan(instance: Instance, routes: Sequence[Route], *, static: bool, **fa
         shortfall=coverage.shortfalls(instance, routes) if static else None,
         **facts,
     )
+
+
+def _stop_cost(instance: Instance, target: Call | str, arrive: float, travel: float) -> float:
+    weights = instance.weights
+    return visit_cost(instance.terms(target), arrive, travel, weights.waiting, weights.travel)
+
+
+def _costed(instance: Instance, route: Route) -> Route:
+    """A route at this instance's prices. It may have been stored, or timed under other weights."""
+    stops = []
+    for stop, target in _targets(instance, route):
+        cost = _stop_cost(instance, target, stop.arrive, stop.travel or 0.0)
+        stops.append(stop if cost == stop.cost else stop.model_copy(update={"cost": cost}))
+    return Route(technician=route.technician, stops=tuple(stops))
 
 
 def _targets(instance: Instance, route: Route) -> list[tuple[Stop, Call | str]]:

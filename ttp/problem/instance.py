@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import FailFast, Field, model_validator
 
+from ttp.problem.calendar import Calendar
 from ttp.problem.errors import unknown
 from ttp.problem.records import Document, Record
 from ttp.problem.visit import ALWAYS, Stretch, Terms
@@ -216,6 +217,11 @@ class Instance(Document):
         return self.from_dict(dict(self) | changes)
 
     @property
+    def calendar(self) -> Calendar:
+        """Its days. A single shift has one."""
+        return Calendar(self.start, self.day)
+
+    @property
     def zone_index(self) -> dict[str, int]:
         """Each zone's row in ``travel``."""
         return {zone.name: i for i, zone in enumerate(self.zones)}
@@ -277,7 +283,7 @@ class Instance(Document):
         spans = tuple(Stretch(*span) for span in technician.hours) if technician.hours else ALWAYS
         if self.day is None:
             return spans
-        closing = self.start + self.day
+        closing = self.calendar.closing(0)
         return tuple(Stretch(max(s.since, self.start), min(s.until, closing)) for s in spans)
 
     def may_rest(self, technician: Technician) -> bool:

@@ -13,7 +13,10 @@ Status = Literal["optimal", "feasible", "time_limit"]
 
 
 class Stop(Record):
-    """A trip and what follows it: a call served until ``finish``, or a stay at an idle point."""
+    """A trip and what follows it: a call served until ``finish``, or a stay at an idle point.
+
+    ``cost`` is its part of the plan's cost. Plans that earlier releases stored lack it.
+    """
 
     call: str | None = None
     idle: str | None = None
@@ -24,6 +27,7 @@ class Stop(Record):
     travel: float | None = None
     waiting: float | None = None
     lateness: float | None = None
+    cost: float | None = None
 
 
 class Route(Record):

@@ -242,5 +242,5 @@ def _shifts(name: str, instance: Instance) -> list[str]:
     """For each call, the group that shares its luck: its shift, or its batch of days on end."""
     if not (instance.day and instance.calls):
         return [name] * len(instance.calls)
-    days = np.array([(instance.opens(c) - instance.start) // instance.day for c in instance.calls])
+    days = np.array([instance.calendar.date(instance.opens(c)) for c in instance.calls])
     return [f"{name}, batch {batch:g}" for batch in batch_of(days, int(days.max()) + 1)]

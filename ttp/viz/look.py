@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from PIL import Image
 
+from ttp.problem.calendar import Calendar
 from ttp.problem.instance import MOST_TECHNICIANS
 from ttp.viz.wording import ENGLISH, Wording
 
@@ -115,8 +116,9 @@ def clock(
 ) -> str:
     """A time of day: 450 is 07:30. If days of ``day`` minutes follow ``start``, which day too."""
     if day:
-        days = max(0, int((minutes - start) // day))
-        return f"{label('day', 'día')} {days + 1}, {clock(minutes - days * day)}"
+        calendar = Calendar(start, day)
+        date = calendar.date(minutes)
+        return f"{label('day', 'día')} {date + 1}, {clock(calendar.time_of_day(minutes))}"
     hour, minute = divmod(round(minutes), 60)
     return f"{hour:02d}:{minute:02d}"
 

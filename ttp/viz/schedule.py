@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ttp.problem.instance import Call, Instance, Technician
 from ttp.problem.plan import Plan, Route, Stop
 from ttp.viz.look import clock
-from ttp.viz.timeline import day_of, timed_routes
+from ttp.viz.timeline import timed_routes
 from ttp.viz.wording import Wording
 
 # The kinds of piece, from the bottom up. A marker is a moment, and the others last a while.
@@ -66,10 +66,10 @@ class Schedule:
     def ticks(self, most: float, label: Wording) -> list[tuple[float, str]]:
         """At most so many round times, with their names. Over several days, each day's start."""
         wanted = (self.last - self.first) / most
-        day = self._instance.day
-        if day and self.last > self.first + day:
-            days = range(0, day_of(self._instance, self.last) + 1, math.ceil(wanted / day))
-            return [(self.first + d * day, f"{label('Day', 'Día')} {d + 1}") for d in days]
+        calendar = self._instance.calendar
+        if calendar.day and self.last > calendar.closing(0):
+            days = range(0, calendar.date(self.last) + 1, math.ceil(wanted / calendar.day))
+            return [(calendar.morning(d), f"{label('Day', 'Día')} {d + 1}") for d in days]
         step = next((minutes for minutes in _TICK_MINUTES if minutes >= wanted), wanted)
         counts = range(math.ceil(self.first / step), math.floor(self.last / step) + 1)
         return [(count * step, clock(count * step)) for count in counts]
@@ -103,7 +103,7 @@ class Schedule:
     def _time_off(self, technician: Technician) -> Iterator[Piece]:
         """The time before a technician is ready, and the gaps between their spans of work."""
         instance = self._instance
-        days = [d * (instance.day or 0.0) for d in range(day_of(instance, self.last) + 1)]
+        days = [instance.calendar.offset(d) for d in range(instance.calendar.date(self.last) + 1)]
         hours = instance.hours(technician)
         spans = [(span.since + later, span.until + later) for later in days for span in hours]
         drawn = self.first  # the row is accounted for up to here

@@ -22,13 +22,6 @@ COLOURS = {
 }
 
 
-def day_of(instance: Instance, minute: float) -> int:
-    """The day that a minute falls in, from 0. A single shift has only that one."""
-    if not instance.day:
-        return 0
-    return max(0, int((minute + 1e-6 - instance.start) // instance.day))
-
-
 def timed_routes(instance: Instance, plan: Plan) -> list[Route]:
     """A route for every technician, with the details that a plan's file may leave out."""
     calls = {call.id: call for call in instance.calls}
@@ -49,8 +42,8 @@ def timed_routes(instance: Instance, plan: Plan) -> list[Route]:
         timed = []
         today = None
         for stop in given.get(technician.id, ()):
-            if day_of(instance, stop.depart) != today:  # each day starts at home
-                today = day_of(instance, stop.depart)
+            if instance.calendar.date(stop.depart) != today:  # each day starts at home
+                today = instance.calendar.date(stop.depart)
                 here = technician.zone
             call = calls.get(stop.call or "")
             zone = call.zone if call else str(stop.idle)

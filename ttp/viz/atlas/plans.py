@@ -16,7 +16,7 @@ from ttp.viz.atlas.roads import km_per_degree
 from ttp.viz.atlas.scene import Clock, Scene, State
 from ttp.viz.look import GREY, INK, clock, technician_colour
 from ttp.viz.schedule import Schedule, finish
-from ttp.viz.timeline import COLOURS, day_of, timed_routes
+from ttp.viz.timeline import COLOURS, timed_routes
 from ttp.viz.wording import ENGLISH, Wording
 
 if TYPE_CHECKING:
@@ -147,8 +147,8 @@ class _Places:
         lines = []
         today = None
         for stop in route.stops:
-            if day_of(self._instance, stop.depart) != today:
-                today = day_of(self._instance, stop.depart)
+            if self._instance.calendar.date(stop.depart) != today:
+                today = self._instance.calendar.date(stop.depart)
                 zone = self._home_zones[route.technician]
                 here = self.homes[route.technician]
             if stop.call:
@@ -237,7 +237,7 @@ def _move_technician(
         states: list[State] = [(depart, colour, _trip(instance, route, stop, label))]
         if instance.day:
             # Overnight the trails are wiped, and the technician is home again.
-            morning = instance.start + instance.day * (day_of(instance, stop.depart) + 1)
+            morning = instance.calendar.closing(instance.calendar.date(stop.depart))
             states.append((morning, None, ""))
             legs.append((morning, morning, places.line(home, home)))
         scene.mark(label.word("trips"), _style(stop), line, states, size=3, over=reached, **mine)

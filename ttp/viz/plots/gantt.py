@@ -12,7 +12,7 @@ from ttp.problem.plan import Plan
 from ttp.viz.look import plain
 from ttp.viz.plots.results import _axes, _legend, _rows
 from ttp.viz.schedule import BARS, MARKERS, Piece, Schedule
-from ttp.viz.timeline import COLOURS, day_of
+from ttp.viz.timeline import COLOURS
 from ttp.viz.wording import ENGLISH, Wording
 
 _MARKER = {"made": "o", "earlier": "<", "appointment": "s", "due": "D", "later": ">"}
@@ -53,7 +53,7 @@ def gantt(
     ax.set_xticks(*zip(*schedule.ticks(1.6 * inches, label), strict=True))
     ax.set_xlim(schedule.first, schedule.last + 0.01 * span)
     ax.set_xlabel(label("Time of day (hh:mm)", "Hora (hh:mm)"))
-    if day_of(instance, schedule.last):
+    if instance.calendar.date(schedule.last):
         ax.set_xlabel(label("Working days, without nights", "Días hábiles, sin las noches"))
     ax.set_ylabel(label.word("technician"))
     _rows(ax, [route.technician for route in schedule.routes])
