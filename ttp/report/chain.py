@@ -160,7 +160,7 @@ class _Run:
     def check(self, parameters: Mapping[str, Any]) -> None:
         """Refuse a value that the notebook would. It states the kinds of its own parameters."""
         given = self.declared | self.takes(parameters)
-        check(given, own=self.declared)
+        check(given, own=list(self.declared))
         if self.takes(parameters).keys() - set(known_names(())):
             code = (cell.source for cell in self.notebook.cells if cell.cell_type == "code")
             with suppress(StopIteration, SyntaxError):  # a cell with magics needs a kernel
