@@ -2,7 +2,8 @@
 
 from ttp import _released
 from ttp.study.runner import Study, as_policies
-from ttp.study.statistics import Interval, mean_interval, percent_change, wilson
+from ttp.study.service import responses
+from ttp.study.statistics import Interval, detectable, mean_interval, percent_change, wilson
 from ttp.study.trial import HINDSIGHT, STATIC, at_start, ceiling
 
 __all__ = [
@@ -13,8 +14,10 @@ __all__ = [
     "as_policies",
     "at_start",
     "ceiling",
+    "detectable",
     "mean_interval",
     "percent_change",
+    "responses",
     "wilson",
 ]
 __getattr__ = _released.names_of(__all__, "study")
