@@ -71,7 +71,7 @@ class Claim(NamedTuple):
         return "cannot tell"
 
 
-def table(claims: list[Claim]) -> pd.DataFrame:
+def claims_table(claims: list[Claim]) -> pd.DataFrame:
     """One row for each claim."""
     rows = [
         (c.section, c.claim, c.measure, f"{c.side} {c.threshold:g}", *c.found, c.verdict)
