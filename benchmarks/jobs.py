@@ -9,8 +9,6 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from ttp.routing.solver import warm_up
-
 import ttp
 from ttp.study.runner import run_study
 
@@ -21,7 +19,9 @@ _loaded: dict[str, ttp.Instance] = {}
 
 def prepare() -> str:
     """Compile or load the kernels. Gives the folder of the package that was imported."""
-    warm_up()
+    call = {"id": "a", "zone": "z", "time": 0, "service": 1}
+    places = {"zones": [{"name": "z"}], "travel": [[1]], "technicians": [{"id": "a", "zone": "z"}]}
+    ttp.solve(ttp.Instance.from_dict({"start": 0, "calls": [call], **places}))
     return str(Path(ttp.__file__).resolve().parent)
 
 

@@ -17,7 +17,7 @@ from benchmarks import NO_RELEASE
 from benchmarks.common import ROOT, meter
 from ttp import Instance
 
-RELEASE = "297f960"
+RELEASE = "2f1baf5"
 # Not its benchmarks, which would hide ours.
 _FILES = ("ttp", "data", "notebooks", "pyproject.toml", "requirements.txt")
 

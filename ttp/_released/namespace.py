@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
-from ttp._released import TABLE
+from ttp._released import TABLE, find
 from ttp.problem.errors import unknown
 from ttp.viz.wording import Wording, in_language
 
@@ -37,6 +37,8 @@ def in_layers(places: Sequence[str], name: str, hints: Iterable[str]) -> Any:
     if len(homes) > 1:
         choices = " or ".join(f".{home.split('.')[-1]}.{name}" for home in homes)
         raise AttributeError(f"several files define {name!r}: write {choices}")
+    if homes and dict(TABLE[homes[0]])[name]:  # its old file may now use the name for another
+        return find(homes[0], name)
     if homes:
         return getattr(import_module(f"ttp.{homes[0]}"), name)
     for module in modules:

@@ -82,7 +82,8 @@ class Field:
         travel = self.instance.travel[self.zone_index[worker.zone]][self.zone_index[target.zone]]
         hours = self._hours[worker.technician.id]
         offset = self.today - self.instance.start
-        trip = rule.visit(terms, max(worker.free, now), travel, hours, 0.0, 0.0, offset)
+        free = max(worker.free, now)
+        trip = rule.visit(terms, free, travel, hours, self.instance.weights, offset)
         if trip.cost == math.inf:
             return trip._replace(depart=math.inf)
         if trip.depart + travel < trip.arrive:

@@ -55,8 +55,6 @@ class View:
         who, as_given = self._technicians[technician]
         index = self._zone_index
         hours = rules.hours(as_given)
-        alpha = rules.weights.waiting
-        phi = rules.weights.travel
         here = index[who.zone]
         free = rules.ready(who)
         total = 0.0
@@ -65,7 +63,7 @@ class View:
                 return math.inf
             terms = rules.terms(target.zone if isinstance(target, Idle) else target)
             there = index[target.zone]
-            trip = (terms, free, rules.travel[here][there], hours, alpha, phi)
+            trip = (terms, free, rules.travel[here][there], hours, rules.weights)
             if rules.day is None:
                 made = visit(*trip, 0.0)
             else:

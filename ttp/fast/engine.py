@@ -80,7 +80,7 @@ def solve_fast(
     """Solve a static problem. A pool that will be reused needs ``merge_calls`` off."""
     data = packed.arrays
     calls = len(data.calls)
-    is_long = calls >= LONG_ROUTE * len(data.technicians) and data.deferral == math.inf
+    is_long = calls >= LONG_ROUTE * len(data.technicians) and data.weights.deferral == math.inf
 
     # 1. A plan and the first columns, by local search
     steps = 0 if is_long else search_steps(calls, len(data.technicians))

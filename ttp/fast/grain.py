@@ -29,9 +29,11 @@ def grain(data: Arrays) -> float:
         return 0.0
     priorities = np.union1d(data.calls["priority"], [1.0])
     lateness = minutes * priorities
-    waiting = data.alpha * lateness
-    deferral = data.deferral * priorities if np.isfinite(data.deferral) else []
-    return _common_step(lateness, waiting, [minutes * data.phi], deferral, data.points["reward"])
+    waiting = data.weights.waiting * lateness
+    deferral = data.weights.deferral * priorities if np.isfinite(data.weights.deferral) else []
+    return _common_step(
+        lateness, waiting, [minutes * data.weights.travel], deferral, data.points["reward"]
+    )
 
 
 def _common_step(*groups: Iterable[float]) -> float:

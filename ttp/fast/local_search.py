@@ -69,7 +69,9 @@ def _trip_cost(data: Arrays) -> float:
     zones = np.flatnonzero(np.bincount(data.calls["zone"]))
     minutes = float(data.travel[zones[:, None], zones].mean())
     per_route = len(data.calls) / len(data.technicians)
-    return minutes * (data.phi + max(data.alpha, LEAST_ALPHA) * (1 + per_route) / 2)
+    return minutes * (
+        data.weights.travel + max(data.weights.waiting, LEAST_ALPHA) * (1 + per_route) / 2
+    )
 
 
 def _begin(
@@ -135,7 +137,7 @@ def _near_points(packed: PackedInstance) -> np.ndarray:
     if data.worth.size:
         every_block = covered_sum(packed.covers[zones], packed.cell_value.sum(axis=1))
         promise = promise + every_block / BLOCKS_PER_PARKED
-    return np.ascontiguousarray(least_first(data.phi * data.travel[:, zones] - promise))
+    return np.ascontiguousarray(least_first(data.weights.travel * data.travel[:, zones] - promise))
 
 
 def _coverage(packed: PackedInstance) -> Coverage:

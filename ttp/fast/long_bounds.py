@@ -34,7 +34,9 @@ def lower_bound(packed: PackedInstance, plan: np.ndarray, budget: Budget) -> flo
     rounds = min(MOST_ROUNDS, int(WORK / len(data.calls) ** 3))
     reward = most_reward(packed.instance)
     if rounds >= FEWEST_ROUNDS:
-        steepest = data.calls["priority"] * np.where(np.isfinite(data.calls["due"]), 1, data.alpha)
+        steepest = data.calls["priority"] * np.where(
+            np.isfinite(data.calls["due"]), 1, data.weights.waiting
+        )
         slope = min(float(np.median(slopes)), steepest.min())
         ceiling = packed.objective(plan) + reward
         bound = max(bound, _by_position(data, slope, ceiling, rounds, budget))
@@ -46,14 +48,14 @@ def _slopes(data: Arrays, plan: np.ndarray) -> np.ndarray:
     visits = plan[:, FIRST:]
     arrive = np.zeros(len(data.calls))
     arrive[visits[visits != NONE]] = arrivals(data, plan)[visits != NONE]
-    return data.calls["priority"] * np.where(arrive > data.calls["due"], 1.0, data.alpha)
+    return data.calls["priority"] * np.where(arrive > data.calls["due"], 1.0, data.weights.waiting)
 
 
 def _intercepts(data: Arrays, slopes: np.ndarray | float) -> float:
     """Σ c, with time counted from the start. A line touches at the opening or at the due time."""
     calls = data.calls
     promise = np.nan_to_num(calls["due"] - calls["opens"], posinf=0)
-    at_due = (calls["priority"] * data.alpha - slopes) * promise
+    at_due = (calls["priority"] * data.weights.waiting - slopes) * promise
     return float((np.minimum(at_due, 0) - slopes * (calls["opens"] - data.start)).sum())
 
 
@@ -79,7 +81,7 @@ def _as_machines(data: Arrays, slopes: np.ndarray) -> float:
     finishes = alone / m + (m - 1) / (2 * m) * (slopes * takes).sum()
     set_out = data.technicians["ready"].min() - data.start
     arrives = finishes + (slopes * (set_out - data.calls["service"])).sum()
-    return float(arrives + data.phi * shortest.sum() + _intercepts(data, slopes))
+    return float(arrives + data.weights.travel * shortest.sum() + _intercepts(data, slopes))
 
 
 def _by_position(data: Arrays, slope: float, ceiling: float, rounds: int, budget: Budget) -> float:
@@ -92,7 +94,7 @@ def _by_position(data: Arrays, slope: float, ceiling: float, rounds: int, budget
     trips = _trips(data)
     busy = np.append(data.calls["service"], data.technicians["ready"] - data.start)
     delay = slope * (busy[:, None] + trips)
-    price = data.phi * trips
+    price = data.weights.travel * trips
     constant = _intercepts(data, slope)
     prize = np.zeros(len(data.calls))
     direction = np.zeros(len(prize))

@@ -45,15 +45,17 @@ def solve_long(best: Incumbent, rng: np.random.Generator, budget: Budget) -> Non
             packed, steps, rng, start=best.plan, heat=POLISH_HEAT, budget=searching
         )
         best.offer(plan)
-    if data.deferral == math.inf and not data.day:
+    if data.weights.deferral == math.inf and not data.day:
         best.prove(lower_bound(packed, best.plan, budget))
 
 
 def _screen_is_exact(data: Arrays) -> bool:
     """Whether nothing counts but travel and a fixed price for each minute's delay."""
-    can_be_late = data.alpha < 1 and np.isfinite(data.calls["due"]).any()
+    can_be_late = data.weights.waiting < 1 and np.isfinite(data.calls["due"]).any()
     can_be_early = data.calls["opens"].max() > data.technicians["ready"].min()
-    has_more = data.has_roster or len(data.points) or data.worth.size or data.deferral < math.inf
+    has_more = (
+        data.has_roster or len(data.points) or data.worth.size or data.weights.deferral < math.inf
+    )
     return not (can_be_late or can_be_early or has_more)
 
 

@@ -1,7 +1,6 @@
 """An instance packed into the arrays that the fast engine works on, and its plans unpacked."""
 
 import copy
-import math
 from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any, Self
@@ -11,6 +10,7 @@ import numpy as np
 from ttp.fast.kernels.arrays import CALLS, HOURS, POINTS, TECHNICIANS, Arrays
 from ttp.fast.kernels.columns import FIRST, LENGTH, NONE, POINT, TECHNICIAN, evaluate
 from ttp.fast.pools import calls_of, pool_of
+from ttp.fast.terms import pack_weights
 from ttp.problem import coverage
 from ttp.problem.cost import schedule
 from ttp.problem.instance import Call, Instance, TimeSpace
@@ -48,9 +48,7 @@ class PackedInstance:
             calls=self.pack_calls(instance.calls),
             technicians=technicians,
             points=self._points(),
-            alpha=instance.weights.waiting,
-            phi=instance.weights.travel,
-            deferral=instance.weights.deferral if instance.may_defer else math.inf,
+            weights=pack_weights(instance),
             skip_last=skip_last,
             has_roster=needs_skills or "hours" in instance.limits or instance.day is not None,
             able=able,
@@ -60,8 +58,6 @@ class PackedInstance:
             moment=instance.start + coverage.SAME_TIME,
             block=rules.block,
             worth=worth,
-            unused_minute=0.0,
-            last_zone=np.zeros(len(instance.zones)),
         )
 
     def _roster(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -154,7 +150,7 @@ class PackedInstance:
         if plan[:, LENGTH].sum() < len(self.arrays.calls):
             served = plan[:, FIRST:]
             deferred = np.delete(self.arrays.calls["priority"], served[served != NONE])
-            total += self.arrays.deferral * deferred.sum()
+            total += self.arrays.weights.deferral * deferred.sum()
         if not self.linear:
             count = [self.covers[zones[zones != NONE]].sum(axis=0) for zones in where.T]
             total -= self.cell_reward(np.transpose(count)).sum()

@@ -235,9 +235,9 @@ def _horizon(data: Arrays, prices: Prices) -> float:
     calls = data.calls
     ready = data.technicians["ready"]
     prize = prices.call.clip(0) / calls["priority"]  # in minutes of lateness
-    by_waiting = calls["opens"] + prize / max(data.alpha, 1e-9)
+    by_waiting = calls["opens"] + prize / max(data.weights.waiting, 1e-9)
     promised = np.nan_to_num(calls["due"] - calls["opens"], posinf=0)
-    by_lateness = calls["due"] + prize - data.alpha * promised
+    by_lateness = calls["due"] + prize - data.weights.waiting * promised
     worthless = np.minimum(np.minimum(by_waiting, by_lateness), calls["latest"])
     horizon = worthless.max(initial=ready.min())
     if data.worth.size:

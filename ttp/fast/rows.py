@@ -83,12 +83,12 @@ class Rows:
     def _extras(self, calls: np.ndarray) -> Extras:
         """The calls deferred, and each cell's coverage f_zp below and above the minimum."""
         packed = self.packed
-        if packed.arrays.deferral == np.inf and packed.linear:
+        if packed.arrays.weights.deferral == np.inf and packed.linear:
             return Extras(np.zeros(0, int), np.zeros(0), np.zeros(0))
         priority = packed.arrays.calls["priority"][self.classes.calls[:, 0]]
         value = packed.cell_value[self.cells]
         needed = min(packed.minimum, packed.cap) if packed.shortfall else 0.0
-        deferred = (np.arange(len(calls)), packed.arrays.deferral * priority, calls)
+        deferred = (np.arange(len(calls)), packed.arrays.weights.deferral * priority, calls)
         below = (self.cell_row, -value - packed.shortfall, np.full(len(value), needed))
         above = (self.cell_row, -value, np.full(len(value), packed.cap - needed))
         row, cost, upper = np.hstack([deferred, below, above])

@@ -20,8 +20,6 @@ def schedule(instance: Instance, technician: Technician, visits: Iterable[Call |
     """
     index = instance.zone_index
     hours = instance.hours(technician)
-    alpha = instance.weights.waiting
-    phi = instance.weights.travel
     here = technician.zone
     free = instance.ready(technician)
     stops = []
@@ -29,7 +27,7 @@ def schedule(instance: Instance, technician: Technician, visits: Iterable[Call |
         there = target if isinstance(target, str) else target.zone
         terms = instance.terms(target)
         travel = instance.travel[index[here]][index[there]]
-        made = visit(terms, free, travel, hours, alpha, phi, 0.0)
+        made = visit(terms, free, travel, hours, instance.weights, 0.0)
         stops.append(make_stop(instance, target, made))
         here = there
         free = made.arrive + terms.service
@@ -60,7 +58,8 @@ def on_time(instance: Instance, route: Route) -> bool:
     for stop, target in _targets(instance, route):
         if isinstance(target, Call) and not technician.can_serve(target):
             return False
-        again = visit(instance.terms(target), stop.depart, stop.travel or 0.0, hours, 0.0, 0.0, 0.0)
+        terms = instance.terms(target)
+        again = visit(terms, stop.depart, stop.travel or 0.0, hours, instance.weights, 0.0)
         if again.cost == math.inf:
             return False
     return True
@@ -103,8 +102,7 @@ def make_plan(instance: Instance, routes: Sequence[Route], *, static: bool, **fa
 
 
 def _stop_cost(instance: Instance, target: Call | str, arrive: float, travel: float) -> float:
-    weights = instance.weights
-    return visit_cost(instance.terms(target), arrive, travel, weights.waiting, weights.travel)
+    return visit_cost(instance.terms(target), arrive, travel, instance.weights)
 
 
 def _costed(instance: Instance, route: Route) -> Route:

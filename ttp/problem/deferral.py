@@ -31,7 +31,7 @@ def why_deferred(instance: Instance, call: Call, static: bool) -> str:
             free = max(free, call.time)
         hours = instance.hours(technician) if with_hours else ALWAYS
         travel = instance.travel[index[technician.zone]][index[call.zone]]
-        return visit(terms, free, travel, hours, 0.0, 0.0, 0.0)
+        return visit(terms, free, travel, hours, instance.weights, 0.0)
 
     soonest = min(straight_there(technician, False).arrive for technician in skilled)
     if instance.end is not None and soonest + call.service > instance.end + SLACK:
@@ -51,7 +51,8 @@ def fits_in_a_day(instance: Instance, call: Call) -> bool:
     index = instance.zone_index
     for technician in filter(lambda t: t.can_serve(call), instance.technicians):
         travel = instance.travel[index[technician.zone]][index[call.zone]]
-        made = visit(at_any_time, instance.start, travel, instance.hours(technician), 0.0, 0.0, 0.0)
+        hours = instance.hours(technician)
+        made = visit(at_any_time, instance.start, travel, hours, instance.weights, 0.0)
         if made.cost < math.inf:
             return True
     return False

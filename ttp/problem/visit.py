@@ -6,7 +6,7 @@ use only numbers and named fields.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 # A deadline that is missed by less than this is met: sums of fractions are inexact.
 SLACK = 1e-6
@@ -20,6 +20,18 @@ class Terms(NamedTuple):
     latest: float  # the last arrival that ``max_wait`` (D) and ``end`` (F) allow
     service: float  # s_i
     priority: float
+
+
+class _Weights(Protocol):
+    """An instance's ``Weights``, or the fast engine's tuple with the same names."""
+
+    @property
+    def waiting(self) -> float:
+        """α"""
+
+    @property
+    def travel(self) -> float:
+        """φ"""
 
 
 class Stretch(NamedTuple):
@@ -49,10 +61,10 @@ def delay(arrive: float, opens: float, due: float) -> tuple[float, float]:
     return lateness, waiting
 
 
-def visit_cost(call: Terms, arrive: float, travel: float, alpha: float, phi: float) -> float:
+def visit_cost(call: Terms, arrive: float, travel: float, weights: _Weights) -> float:
     """One call's part of (3.5): priority·(δ + α·λ) + φ·travel."""
     lateness, waiting = delay(arrive, call.opens, call.due)
-    return call.priority * (lateness + alpha * waiting) + phi * travel
+    return call.priority * (lateness + weights.waiting * waiting) + weights.travel * travel
 
 
 def visit(
@@ -60,8 +72,7 @@ def visit(
     free: float,
     travel: float,
     hours: Sequence[Stretch],
-    alpha: float,
-    phi: float,
+    weights: _Weights,
     offset: float,
 ) -> Visit:
     """Send a technician who is ``free`` at that time to a call ``travel`` minutes away.
@@ -79,7 +90,7 @@ def visit(
         if arrive + call.service <= span.until + offset + SLACK:
             if arrive > call.latest + SLACK:
                 break
-            return Visit(depart, arrive, travel, visit_cost(call, arrive, travel, alpha, phi))
+            return Visit(depart, arrive, travel, visit_cost(call, arrive, travel, weights))
     return Visit(free, max(free + travel, call.opens), travel, math.inf)
 
 
@@ -88,8 +99,7 @@ def visit_over_days(
     free: float,
     travel: float,
     hours: Sequence[Stretch],
-    alpha: float,
-    phi: float,
+    weights: _Weights,
     from_home: float,
     start: float,
     day: float,
@@ -99,12 +109,12 @@ def visit_over_days(
     A visit that does not fit today is made on a later day, by a trip of ``from_home`` minutes.
     """
     today = max(0, math.ceil((free - start - SLACK) / day) - 1)  # closing time is still today
-    made = visit(call, free, travel, hours, alpha, phi, today * day)
+    made = visit(call, free, travel, hours, weights, today * day)
     if made.cost < math.inf:
         return made
     # An appointment may be too late in its own day. On the day after, only the hours matter.
     later = max(today + 1, math.floor((call.opens - start) / day))
-    made = visit(call, free, from_home, hours, alpha, phi, later * day)
+    made = visit(call, free, from_home, hours, weights, later * day)
     if made.cost < math.inf:
         return made
-    return visit(call, free, from_home, hours, alpha, phi, (later + 1) * day)
+    return visit(call, free, from_home, hours, weights, (later + 1) * day)

@@ -63,7 +63,7 @@ class Beam:
             elif j not in label.path:
                 node: Any = net.nodes[j]
                 travel = net.travel(i, j)
-                made = visit(node, label.free, travel, hours, weights.waiting, weights.travel, 0.0)
+                made = visit(node, label.free, travel, hours, weights, 0.0)
                 cost = label.reduced_cost + made.cost - self.completion.prize[j]
                 promise = cost + self.beyond[j][self.completion.cell(made.arrive)]
                 yield Label(promise, cost, made.arrive + node.service, (*label.path, j))

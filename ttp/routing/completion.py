@@ -123,8 +123,8 @@ class Completion:
 
     def _own_cost(self, i: int, time: float) -> float:
         node: Any = self.net.nodes[i]
-        alpha = self.net.instance.weights.waiting
-        return visit_cost(node, max(time, node.opens), 0.0, alpha, 0.0) - self.prize[i]
+        weights = self.net.instance.weights
+        return visit_cost(node, max(time, node.opens), 0.0, weights) - self.prize[i]
 
     def _own_costs(self, i: int) -> list[float] | float:
         net = self.net

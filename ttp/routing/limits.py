@@ -1,9 +1,10 @@
 """What is refused before any work is done."""
 
+from collections.abc import Collection
 from numbers import Integral
 
 from ttp.problem.errors import InputError
-from ttp.problem.instance import MOST_CALLS, MOST_TECHNICIANS, MOST_ZONES, Instance
+from ttp.problem.instance import MOST_CALLS, MOST_TECHNICIANS, MOST_ZONES, Instance, Weights
 
 LIMITS = {"calls": MOST_CALLS, "technicians": MOST_TECHNICIANS, "zones": MOST_ZONES}
 
@@ -19,3 +20,13 @@ def check_request(instance: Instance, seed: int) -> None:
         # Over days on end, the limit is on the calls that wait at one moment.
         if size > limit and not (key == "calls" and instance.day is not None):
             raise InputError(f"{key}: {size:,} are past the limit of {limit:,}; split the shift")
+
+
+def check_weights(weights: Weights, priced: Collection[str], engine: str, file: str) -> None:
+    """Refuse a cost term that an engine would leave out, and so prove a false optimum."""
+    for name in type(weights).model_fields:
+        if name not in priced:
+            raise InputError(
+                f"weights.{name}: {engine} does not know this cost term; "
+                f"add it to what that minimises, and then to PRICED in {file}"
+            )

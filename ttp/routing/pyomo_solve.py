@@ -19,9 +19,12 @@ from ttp.routing.budget import Budget
 from ttp.routing.completion import Completion
 from ttp.routing.first_plan import cheapest_insertion, neighbours, short_routes
 from ttp.routing.generation import TOLERANCE, generate
+from ttp.routing.limits import check_weights
 from ttp.routing.pyomo_engine import PyomoEngine
 from ttp.routing.worker import within_limit
 
+# The weights in the models' objective. Overtime never occurs in a plan, which keeps to the hours.
+PRICED = ("waiting", "travel", "coverage", "deferral", "overtime")
 LP_SHARE = 0.7  # of a time limit; the rest is for the integer master
 CANDIDATES = 100  # routes that the integer master chooses from, for each technician
 ENDINGS = 4  # idle points with which one order of calls is a candidate
@@ -41,6 +44,8 @@ def solve_pyomo(
 ) -> Answer:
     """The better of a method's plan and the first plan, of those that obey the constraint."""
     check_solver(solver)
+    engine = "the compact model" if compact else "the Pyomo engine"
+    check_weights(instance.weights, PRICED, engine, "ttp/routing/pyomo_solve.py")
     referee = Referee(instance, constraint, solver)
 
     def if_allowed(answer: Answer) -> Answer:

@@ -26,6 +26,18 @@ TECHNICIANS = np.dtype(
 )
 
 
+class Weights(NamedTuple):
+    """The prices that the kernels minimise. The first three are named as in an instance."""
+
+    waiting: float  # α
+    travel: float  # φ
+    deferral: float  # infinite where every call must be served
+
+    # On what a plan leaves behind. A policy may set these, and no instance does.
+    unused_minute: float  # of a technician who can neither travel nor serve
+    last_zone: np.ndarray  # [zone]: of ending a route there
+
+
 class Arrays(NamedTuple):
     """What the kernels know of an instance."""
 
@@ -33,9 +45,7 @@ class Arrays(NamedTuple):
     calls: np.ndarray
     technicians: np.ndarray
     points: np.ndarray  # the idle points
-    alpha: float
-    phi: float
-    deferral: float  # infinite where every call must be served
+    weights: Weights
     skip_last: bool  # WLT: no trip from the last call to an idle point in its zone
 
     # The rules of a real operation
@@ -50,10 +60,6 @@ class Arrays(NamedTuple):
     block: float
     worth: np.ndarray  # [zone, block]: the reward for being there, where that is linear
 
-    # Prices on what a plan leaves behind: zero except under the policy ``foresight``
-    unused_minute: float  # of a technician who can neither travel nor serve
-    last_zone: np.ndarray  # [zone]: of ending a route there
-
 
 @inner
 def _by_roster(
@@ -61,32 +67,35 @@ def _by_roster(
     free: float,
     travel: float,
     hours: Any,
-    alpha: float,
-    phi: float,
+    weights: Weights,
     from_home: float,
     start: float,
     day: float,
 ) -> Visit:
     """The rule with hours and days. It is kept out of line, so that it slows no other shift."""
     if day:
-        return visit_over_days(terms, free, travel, hours, alpha, phi, from_home, start, day)
-    return visit(terms, free, travel, hours, alpha, phi, 0.0)
+        return visit_over_days(terms, free, travel, hours, weights, from_home, start, day)
+    return visit(terms, free, travel, hours, weights, 0.0)
 
 
 @inline
 def go(data: Arrays, t: int, free: float, travel: float, target: Any) -> tuple[float, float]:
     """The cost of technician t's visit to a call or an idle point, and the arrival."""
     if not data.has_roster:
-        made = visit(target, free, travel, ALWAYS, data.alpha, data.phi, 0.0)
+        made = visit(target, free, travel, ALWAYS, data.weights, 0.0)
         return made.cost, made.arrive
     technician = data.technicians[t]
     hours = data.hours[technician.kind]
     from_home = data.travel[technician.home, target.zone]
-    made = _by_roster(
-        target, free, travel, hours, data.alpha, data.phi, from_home, data.start, data.day
-    )
+    made = _by_roster(target, free, travel, hours, data.weights, from_home, data.start, data.day)
     unused = made.arrive - made.travel - free
-    return made.cost + data.unused_minute * unused, made.arrive
+    return made.cost + data.weights.unused_minute * unused, made.arrive
+
+
+@inline
+def slope(data: Arrays, call: Any, arrive: float) -> float:
+    """What one more minute's delay costs a call. ``terms.py`` holds ``visit_cost`` to this."""
+    return call.priority * (1.0 if arrive > call.due else data.weights.waiting)
 
 
 @inline
@@ -119,7 +128,7 @@ def stop(data: Arrays, t: int, length: int, here: int) -> float:
     """The cost of ending with no idle point: infinite where (3.7) asks for one."""
     if len(data.points) and (length or not data.technicians[t].may_rest):
         return UNPARKED if data.day else math.inf
-    return data.last_zone[here]
+    return data.weights.last_zone[here]
 
 
 @inline

@@ -106,7 +106,7 @@ def _every_prize(data: Arrays, classes: Classes, prices: Prices, time: float) ->
     for members in classes.calls:
         call = data.calls[members[0]]
         if time <= call.latest + SLACK:
-            cost = visit_cost(call, max(time, call.opens), 0.0, data.alpha, data.phi)
+            cost = visit_cost(call, max(time, call.opens), 0.0, data.weights)
             for j in members:
                 if j == NONE:
                     break
@@ -131,7 +131,7 @@ def _fill_arrivals(
         barred = barred_after(classes, c)
         value = rest(bounds, free, call.zone, barred)
         value = min(value, rest(bounds, min(free + blur, last), call.zone, barred))
-        value += visit_cost(call, arrive, 0.0, data.alpha, data.phi) - prices.call[j]
+        value += visit_cost(call, arrive, 0.0, data.weights) - prices.call[j]
         leaves = arrive + blur * bounds.step + call.service
         value -= stay(data, prices.worth, call.zone, arrive, leaves)
         _enter(reach, k, call.zone, value, c)
@@ -182,7 +182,7 @@ def fill_bounds(
                 least = min(least, ending(data, prices, 0, 1, here, time, p))
             _reset(bounds, k, here, least)
             for there in classes.zones:
-                trip = data.phi * data.travel[here, there]
+                trip = data.weights.travel * data.travel[here, there]
                 for later in range(blur + 1):
                     at = min(k + int(hops[here, there]) + later, last)
                     value = trip + reach.least[at, there]

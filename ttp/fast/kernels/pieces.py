@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp.fast.kernels.arrays import Arrays, serve
+from ttp.fast.kernels.arrays import Arrays, serve, slope
 from ttp.fast.kernels.columns import FIRST, LENGTH, NONE, TECHNICIAN
 from ttp.fast.kernels.compiler import inline, inner
 
@@ -45,6 +45,7 @@ class Piece(NamedTuple):
 def add_up(data: Arrays, column: np.ndarray, sums: np.ndarray) -> None:
     """Fill a route's running sums. A call weighs its priority, times α unless it is late."""
     t = column[TECHNICIAN]
+    phi = data.weights.travel
     free = data.technicians[t].ready
     sums[0].zone = data.technicians[t].zone
     sums[0].service = free - data.start
@@ -59,11 +60,11 @@ def add_up(data: Arrays, column: np.ndarray, sums: np.ndarray) -> None:
         place.zone = call.zone
         place.service = call.service
         place.weight = before.weight + before.own_weight
-        place.own_weight = call.priority * (1.0 if arrive > call.due else data.alpha)
+        place.own_weight = slope(data, call, arrive)
         place.clock = before.clock + before.service + there
-        place.cost = before.cost + place.own_weight * place.clock + data.phi * there
+        place.cost = before.cost + place.own_weight * place.clock + phi * there
         place.back_clock = before.back_clock + call.service + back
-        place.back_cost = before.back_cost + place.own_weight * place.back_clock - data.phi * back
+        place.back_cost = before.back_cost + place.own_weight * place.back_clock - phi * back
 
 
 @inline
@@ -97,5 +98,5 @@ def join(data: Arrays, one: Piece, two: Piece) -> Piece:
         return one
     travel = data.travel[one.last, two.first]
     begins = one.duration + travel
-    cost = one.cost + data.phi * travel + two.weight * begins + two.cost
+    cost = one.cost + data.weights.travel * travel + two.weight * begins + two.cost
     return Piece(one.first, two.last, begins + two.duration, one.weight + two.weight, cost)

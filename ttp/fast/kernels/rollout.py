@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttp.fast.kernels.arrays import Arrays, is_able, serve
+from ttp.fast.kernels.arrays import Arrays, is_able, serve, slope
 from ttp.fast.kernels.columns import FIRST, LENGTH, NONE
 from ttp.fast.kernels.compiler import inline, inner, kernel
 
@@ -30,7 +30,7 @@ def _retime(data: Arrays, play: _Play, t: int) -> None:
         arrive = serve(data, t, play.zone[t, k], play.free[t, k], call)[1]
         play.zone[t, k + 1] = call.zone
         play.free[t, k + 1] = arrive + call.service
-        play.urgency[t, k] = call.priority * (1.0 if arrive > call.due else data.alpha)
+        play.urgency[t, k] = slope(data, call, arrive)
         if arrive <= call.opens:
             play.urgency[t, k] = 0.0  # the technician is early, so a little delay is free
     play.urgency[t, length] = 0.0
@@ -52,7 +52,7 @@ def _insert(data: Arrays, play: _Play, j: int) -> int:
             here = play.zone[t, k]
             free = play.free[t, k]
             # Most places lose even before their travel is counted.
-            waiting = call.priority * data.alpha * (free - call.opens)
+            waiting = call.priority * data.weights.waiting * (free - call.opens)
             if waiting + play.urgency[t, k] * call.service >= least:
                 continue
             added, arrive = serve(data, t, here, free, call)
@@ -61,7 +61,7 @@ def _insert(data: Arrays, play: _Play, j: int) -> int:
             if k < play.length[t]:
                 then = play.zone[t, k + 1]
                 detour = data.travel[call.zone, then] - data.travel[here, then]
-                added += data.phi * detour
+                added += data.weights.travel * detour
                 added += play.urgency[t, k] * (arrive - free + call.service + detour)
             if added < least:
                 least = added
@@ -102,7 +102,7 @@ def _advance(data: Arrays, play: _Play, now: float, moves: np.ndarray, may_move:
             _take(data, play, t, 0)
         if may_move and moves[t] != NONE and not play.length[t] and play.free[t, 0] < now:
             minutes = data.travel[play.zone[t, 0], moves[t]]
-            total += data.phi * minutes
+            total += data.weights.travel * minutes
             play.zone[t, 0] = moves[t]
             play.free[t, 0] += minutes
         play.free[t, 0] = max(play.free[t, 0], now)

@@ -47,7 +47,7 @@ def _insert(data: Arrays, search: Search, j: int) -> None:
     new = data.calls[j]
     coverage = search.coverage
     blocks = data.worth.shape[1] > 0
-    least = data.deferral * new.priority
+    least = data.weights.deferral * new.priority
     chosen = NONE
     place = 0
     skipped = pick(search.tally, INSERTIONS_PER_SKIP * len(search.candidate))
@@ -73,7 +73,7 @@ def _insert(data: Arrays, search: Search, j: int) -> None:
             if is_long and pick(search.tally, length) > MOST_POSITIONS:
                 continue
             added, arrive = serve(data, t, here, free, new)
-            if not blocks and added - data.phi * data.travel[here, new.zone] >= least:
+            if not blocks and added - data.weights.travel * data.travel[here, new.zone] >= least:
                 break  # the call's own delay is too much, and grows from here on
             there = new.zone
             then = arrive + new.service
@@ -104,7 +104,7 @@ def _insert(data: Arrays, search: Search, j: int) -> None:
             cover(coverage, search.where[t], 1)
 
     if chosen == NONE:
-        search.tally.candidate += data.deferral * new.priority
+        search.tally.candidate += data.weights.deferral * new.priority
         return
     lift(search, chosen)
     column = search.candidate[chosen]
@@ -127,7 +127,7 @@ def _remove(data: Arrays, search: Search, j: int) -> None:
     """Take call j off its route, which stays lifted, or off the deferred list."""
     t = search.owner[j]
     if t == DEFERRED:
-        search.tally.candidate -= data.deferral * data.calls[j].priority
+        search.tally.candidate -= data.weights.deferral * data.calls[j].priority
     else:
         if not search.touched[t]:
             lift(search, t)

@@ -49,7 +49,7 @@ class Insertion(Planner):
         for j in self.new_calls(view):
             longer = insert_cheapest(data, plan, j)
             added = evaluate(data, longer)[0] - evaluate(data, plan)[0]
-            if added.min() < data.deferral * data.calls[j]["priority"] - TIE:
+            if added.min() < data.weights.deferral * data.calls[j]["priority"] - TIE:
                 t = (added <= added.min() + TIE).argmax()
                 plan = stack(plan[:t], longer[t : t + 1], plan[t + 1 :])
         return self.routes(packed, plan, view)

@@ -87,9 +87,9 @@ class Foresight(Reoptimise):
         queue = (calls["opens"] <= view.now).sum() / len(data.technicians)
         if self.patience is not None:
             calls["priority"] *= 1 + (waited / self.patience) ** 2
-        return packed.changed(
-            calls=calls,
-            phi=data.phi + self.travel * queue,
+        prices = data.weights._replace(
+            travel=data.weights.travel + self.travel * queue,
             unused_minute=self.unused * queue,
             last_zone=self.far * self._mean_trip,
         )
+        return packed.changed(calls=calls, weights=prices)

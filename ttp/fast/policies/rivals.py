@@ -133,7 +133,7 @@ def relocations(packed: PackedInstance, option: Option, soon: float, count: int)
             others = data.travel[None, zone[t]]
         nearer = (others - data.travel[:, None, :]).clip(0)  # [new zone, k, call's zone]
         saving = (nearer * chance[: len(others)]).sum(axis=(1, 2))
-        loss = data.phi * data.travel[zone[t]] - CALLS_AHEAD * (saving - saving[zone[t]])
+        loss = data.weights.travel * data.travel[zone[t]] - CALLS_AHEAD * (saving - saving[zone[t]])
         found += [(loss[z], t, z) for z in least_first(loss, ZONES_EACH) if z != zone[t]]
     everyone = np.arange(len(option.plan))
     return [
