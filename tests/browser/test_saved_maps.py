@@ -77,7 +77,7 @@ def test_each_map_shows_names_as_typed(show, tab, kind):
     assert sorted(tip.removeprefix("Technician ") for tip in tips) == sorted(NAMES)
     assert sorted(pane.locator(".name span").all_text_contents()) == sorted(NAMES)
     assert pane.locator(".who").all_text_contents() == (NAMES if kind == "routes" else [])
-    layers = [t.strip() for t in page.locator("label").all_text_contents()]
+    layers = [t.strip() for t in page.locator("label, section option").all_text_contents()]
     assert (set(NAMES) <= set(layers)) == named_layers
     assert page.locator(".legend i").count() > 0
     assert "synthetic" in page.locator(".note").inner_text()
@@ -109,7 +109,7 @@ def test_calls_appear_and_change_colour_as_technicians_move(show):
     north, south = height(0), height(10)
     assert south - north > 100 and height(5) == pytest.approx((north + south) / 2, abs=2)
     assert at(26, right) == ["service"] * 3  # the one clock moves both sides
-    left.get_by_label("spread").check()
+    left.get_by_label("Shown").select_option("spread")
     assert at(26) == ["service"] * 3
     assert left.locator(".summary").inner_text().startswith("Cost 25.0")
 
@@ -133,7 +133,7 @@ def test_days_on_end_in_santiago_on_a_phone(show, tab):
     tab.page.set_viewport_size({"width": 375, "height": 740})
     page = show(shift_map(instance, {"a": plan, "b": plan}, gantt=True))
     assert page.evaluate("document.documentElement.scrollWidth") == 375
-    assert page.get_by_text("Providencia").first.is_visible()
+    assert page.get_by_text("Santiago").first.is_visible()
     assert "OpenStreetMap" in page.locator(".note").inner_text()
     page.locator(".clock input").fill("605")
     assert page.locator(".clock output").inner_text() == "Day 2, 07:05"
@@ -168,14 +168,6 @@ def test_tiles_are_asked_for_only_when_added(show, tab):
     assert show(m).locator("img.leaflet-tile").count() > 0
     page = show(demand_map(town().zones))
     assert page.locator("img.leaflet-tile").count() == 0
-
-
-def test_the_reader_can_switch_streets_on(show, tab, monkeypatch):
-    monkeypatch.setattr("ttp.viz.atlas.page.TILES", "file:///streets/{z}/{x}/{y}.png")
-    page = show(demand_map(town().zones))
-    page.locator(".leaflet-control-layers").hover()
-    page.get_by_label("Streets").check()
-    assert page.locator("img.leaflet-tile").first.get_attribute("src").startswith("file:///streets")
 
 
 def test_a_map_survives_being_squeezed(show, tab):

@@ -1,3 +1,5 @@
+import re
+
 import ipywidgets as widgets
 import pytest
 
@@ -39,7 +41,21 @@ def test_two_policies_stand_side_by_side_with_their_own_costs():
     assert page.count("<iframe") == 1 and "not comparable" not in page
     for policy in ("ttp-greedy", "scttp-dcg"):
         assert f"Cost {run(QUICK.replace(phi=1.0), 1, 'pm', policy)[1].cost:.1f}" in page
-    assert "not comparable" in draw(QUICK, beside="ttp-greedy").data
+
+
+def test_a_static_plan_beside_a_policy_is_warned_of_right_under_the_bars():
+    few, every = (len(run(QUICK, 0, "am", name)[0].calls) for name in (STATIC, "ttp-greedy"))
+    above_the_maps = draw(QUICK, beside="ttp-greedy").data.split("<iframe")[0]
+    assert f"only the {few} calls" in above_the_maps and f"all {every}." in above_the_maps
+
+
+def test_every_policy_is_explained_and_none_has_a_name():
+    app = Playground(QUICK)
+    assert app.controls["beside"].label == "none" and app.controls["beside"].index == 0
+    app.controls["beside"].value = "insertion"
+    shown, folded = app.guide.value.split("<details>")
+    assert re.findall(r"<b>(.*?)</b>: \w", shown) == [STATIC, "insertion"]
+    assert set(re.findall(r"<b>(.*?)</b>: \S", folded)) == set(POLICIES) - {"insertion"}
 
 
 def test_a_redefined_policy_is_run_again(monkeypatch):

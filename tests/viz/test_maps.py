@@ -199,3 +199,11 @@ def test_a_column_of_ones_own_needs_no_other_and_gets_no_unit():
     for bad, cause in (({"North": "a"}, "numbers"), (table.assign(zone="East"), "more than one")):
         with pytest.raises(InputError, match=cause):
             level_map(zones, bad)
+
+
+def test_a_change_that_chance_explains_is_grey_and_does_not_stretch_the_scale():
+    study = two_policies(lambda shift, zone: 55 if zone == "North" else 20 + 120 * (shift % 2))
+    scene = comparison_map(town().zones, response_changes(study, "old")).scene
+    north, east = (mark.states[0] for mark in scene.marks[:2])
+    assert "Change: +20.0 min" in east[2] and ("area", east[1], "Could be chance") in scene.legend
+    assert north[1] == scene.ramp.colours[0] and scene.ramp.ticks[0] == "≤ −5"

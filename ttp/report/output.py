@@ -137,10 +137,11 @@ def map_page(m: "folium.Map") -> str:
 
 
 def framed(page: str, title: str, height: int = 720) -> str:
-    """A page inside a frame of its own, to stand in a notebook."""
+    """A page inside a frame of its own, to stand in a notebook. It never outgrows the window."""
+    size = f"width: 100%; height: min({height}px, max(82vh, 320px))"
     return (
         f'<div><iframe title="{html.escape(title)}" srcdoc="{html.escape(page)}" '
-        f'style="width: 100%; height: {height}px; border: 1px solid #ddd; box-sizing: border-box">'
+        f'style="{size}; border: 1px solid #ddd; box-sizing: border-box">'
         "</iframe></div>"
     )
 

@@ -25,10 +25,8 @@ from ttp.viz.plots.results import cost_breakdown
 from ttp.viz.wording import ENGLISH, Wording
 
 STATIC = "static plan"
-# The frame holds a map and a Gantt chart, which scrolls if it has more rows.
-_MAP_PIXELS = 780
-_ROW_PIXELS = 20
-_MOST_ROWS = 28
+_FRAME_PIXELS = 1100  # on a tall screen, room for the maps and the Gantt charts under them
+_WARNING = "padding: 4px 8px; color: #222; background: #fff6d9; border-left: 4px solid #c90"
 
 
 def run(assumptions: Assumptions, day: int, shift: str, policy: str) -> tuple[Instance, Plan]:
@@ -67,17 +65,12 @@ def draw(
         for name, (_, plan) in runs.items()
     ]
     costs = cost_breakdown(pd.DataFrame(totals), runs[policy][0].weights, label=label)
-    note = label.caveat
-    if STATIC in runs and len(runs) > 1:
-        note += label(
-            " The static plan leaves out the later calls, so the two costs are not comparable.",
-            " El plan estático omite los llamados posteriores: los costos no son comparables.",
-        )
-    picture = _picture(costs, label("Cost", "Costo"))
-    return HTML(
-        f"<div style='line-height: 1.4'>{picture}{_maps(runs, label)}"
-        f"<p><small>{html.escape(note)}</small></p></div>"
-    )
+    parts = [
+        _picture(costs, label("Cost", "Costo")),
+        _warning(runs, label),
+        _maps(runs, label),
+    ]
+    return HTML(f"<div style='line-height: 1.4'>{''.join(parts)}</div>")
 
 
 class Playground(widgets.VBox):
@@ -87,10 +80,11 @@ class Playground(widgets.VBox):
         self.label = label
         self.assumptions = assumptions
         self.controls = _controls(assumptions, label)
+        self.guide = widgets.HTML()
         self.status = widgets.HTML()
         self.picture = widgets.HTML()
         panel = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
-        super().__init__([panel, self.status, self.picture])
+        super().__init__([panel, self.guide, self.status, self.picture])
         for control in self.controls.values():
             control.observe(self.redraw, "value")
         self.redraw()
@@ -99,6 +93,7 @@ class Playground(widgets.VBox):
         """Draw what the controls now say, or else say what went wrong."""
         self.status.value = self.label("Routing…", "Ruteando…")
         values = {name: control.value for name, control in self.controls.items()}
+        self.guide.value = _guide([values["policy"], values["beside"]], self.label)
         try:
             self.picture.value = draw(self.assumptions, label=self.label, **values).data
             self.status.value = "&nbsp;"
@@ -120,12 +115,10 @@ def _controls(a: Assumptions, label: Wording) -> dict[str, Any]:
         ends = {"min": min(low, value), "max": max(high, value), "step": step}
         return kind(value, description=name, continuous_update=False, **ends, **look)
 
-    def menu(name: str, options: list[tuple[str, str | None]]) -> Any:
+    def menu(name: str, options: list[tuple[str, str]]) -> Any:
         return widgets.Dropdown(options=options, description=name, **look)
 
-    policies: list[tuple[str, str | None]] = [
-        (_shown(name, label), name) for name in (STATIC, *POLICIES)
-    ]
+    policies = [(_shown(name, label), name) for name in (STATIC, *POLICIES)]
     first = shifts.instance(a.replace(fleet_factor=1.0), 0, "am")
     halves = [(label("morning", "mañana"), "am"), (label("afternoon", "tarde"), "pm")]
     return {
@@ -135,14 +128,46 @@ def _controls(a: Assumptions, label: Wording) -> dict[str, Any]:
         "fleet": slider(label("Technicians", "Técnicos"), len(first.technicians), 8, 30),
         "idle_points": slider(label("Idle points", "Puntos de espera"), a.idle_points, 8, 49),
         "day": slider(label("Day", "Día"), 0, 0, a.days - 1),
-        "shift": menu(label("Shift", "Turno"), [*halves]),
+        "shift": menu(label("Shift", "Turno"), halves),
         "policy": menu(label("Policy", "Política"), policies),
-        "beside": menu(label("Beside it", "A su lado"), [(label("none", "nada"), None), *policies]),
+        "beside": menu(label("Beside it", "A su lado"), [(label("none", "nada"), ""), *policies]),
     }
 
 
 def _shown(policy: str, label: Wording) -> str:
     return label(STATIC, "plan estático") if policy == STATIC else policy
+
+
+def _guide(chosen: list[str], label: Wording) -> str:
+    """A line on each chosen policy, from its class's docstring, and on the others in a fold."""
+    about = {name: (rule.__doc__ or "").strip().split("\n")[0] for name, rule in POLICIES.items()}
+    static = label(
+        "Routes the calls known at the start, once, and leaves out the later ones.",
+        "Rutea una vez los llamados conocidos al inicio, y omite los posteriores.",
+    )
+    lines = {
+        name: f"<b>{html.escape(_shown(name, label))}</b>: {html.escape(text.replace('`', ''))}<br>"
+        for name, text in ({STATIC: static} | about).items()
+    }
+    shown = "".join(lines.pop(name, "") for name in chosen)
+    others = label("The other policies", "Las demás políticas")
+    fold = f"<details><summary>{others}</summary>{''.join(lines.values())}</details>"
+    return f"<div style='line-height: 1.4'>{shown}{fold}</div>"
+
+
+def _warning(runs: dict[str, tuple[Instance, Plan]], label: Wording) -> str:
+    """Says so if the two bars are the costs of different calls."""
+    counts = {len(instance.calls) for instance, _ in runs.values()}
+    if len(counts) == 1:
+        return ""
+    few, all_ = sorted(counts)
+    words = label(
+        f"These costs are not comparable: the static plan has only the {few} calls known at the "
+        f"start, and the policy has all {all_}.",
+        f"Estos costos no son comparables: el plan estático tiene solo los {few} llamados "
+        f"conocidos al inicio, y la política tiene los {all_}.",
+    )
+    return f"<p role='note' style='{_WARNING}'>{words}</p>"
 
 
 def _maps(runs: dict[str, tuple[Instance, Plan]], label: Wording) -> str:
@@ -160,8 +185,7 @@ def _maps(runs: dict[str, tuple[Instance, Plan]], label: Wording) -> str:
         f"{calls} calls, {fleet} technicians, {points} idle points.",
         f"{calls} llamados, {fleet} técnicos, {points} puntos de espera.",
     )
-    height = _MAP_PIXELS + _ROW_PIXELS * min(fleet, _MOST_ROWS)
-    return f"<p>{facts}</p>{framed(map_page(m), ', '.join(plans), height)}"
+    return f"<p>{facts}</p>{framed(map_page(m), ', '.join(plans), _FRAME_PIXELS)}"
 
 
 def _picture(figure: Figure, name: str) -> str:

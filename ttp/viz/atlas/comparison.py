@@ -19,6 +19,9 @@ from ttp.viz.wording import ENGLISH, Wording
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+_CHANCE = "#cfcfd2"
+_NOISE = 1e-9
+_FALSE_ALARMS = 0.05  # of a 95% interval
 _ON_SCALE = 0.95  # the share of zones inside the scale; one extreme would bleach the rest
 
 
@@ -38,7 +41,10 @@ def comparison_map(
     title: str | None = None,
     label: Wording = ENGLISH,
 ) -> Map:
-    """Each zone's change from the baseline, with a view for each layer. Blue is better."""
+    """Each zone's change from the baseline, with a view for each layer. Blue is better.
+
+    A change that chance can explain is grey.
+    """
     table = _checked(zones, table, "against", "baseline", "change", "verdict")
     measure = _measure(table, label)
     against = str(table["against"].iloc[0])
@@ -46,9 +52,10 @@ def comparison_map(
         f"{measure.name}: change against {against}", f"{measure.name}: cambio respecto de {against}"
     )
     scene = Scene(title, zones, outlines, label, roads=roads, by_zone=True)
-    sizes = table.loc[table["enough"], "change"].abs()
-    sizes = sizes[sizes > 1e-9]
-    reach = _round_up(sizes.quantile(_ON_SCALE) if len(sizes) else 1.0)
+    clear = table["verdict"].isin(["lower", "higher"])
+    table = table.assign(chance=~clear & (table["change"].abs() > _NOISE))
+    sizes = table.loc[clear, "change"].abs()
+    reach = _round_up(sizes.quantile(_ON_SCALE) if sizes.any() else 1.0)
     colours = colormaps["RdBu" if measure.more_is_better else "RdBu_r"]
     scale = Normalize(-1.2 * reach, 1.2 * reach)  # the darkest ends would hide the names
     heading = label(
@@ -75,14 +82,9 @@ def comparison_map(
             scene.mark(_clear(label), "dot", centres[zone], [state], size=7, view=view)
     scene.key("area", colour(0.0), label("No change", "Sin cambio"))
     if not exact:
+        scene.key("area", _CHANCE, label("Could be chance", "Puede ser azar"))
         scene.key("area", HATCHED, _too_few(label))
         scene.key("dot", INK, _clear(label))
-        scene.notes.append(
-            label(
-                "Among many zones, about 1 in 20 would get a dot by chance alone.",
-                "Entre muchas zonas, cerca de 1 de cada 20 tendría un punto solo por azar.",
-            )
-        )
     return Map(scene)
 
 
@@ -134,10 +136,13 @@ def _tally(rows: pd.DataFrame, measure: _Measure, exact: bool, label: Wording) -
     higher = (rows["verdict"] == "higher").sum()
     better, worse = (higher, lower) if measure.more_is_better else (lower, higher)
     opening = label("Better", "Mejor") if exact else label("Clearly better", "Claramente mejor")
-    return label(
+    tally = label(
         f"{opening} in {better} of {told} zones, worse in {worse}",
         f"{opening} en {better} de {told} zonas, peor en {worse}",
     )
+    if exact or not (lucky := round(_FALSE_ALARMS * told)):
+        return tally
+    return tally + label(f"; chance alone gives about {lucky}", f"; el azar da cerca de {lucky}")
 
 
 def _painter(
@@ -172,7 +177,9 @@ def _shade(
             if {"calls", "low", "high"} <= set(rows):
                 lines += _evidence(row, "+" if column == "change" else "", label)
         tips[zone.name] = "\n".join([zone.name, *lines])
-        shade = colour(getattr(row, column)) if row is not None and row.enough else HATCHED
+        shade = HATCHED
+        if row is not None and row.enough:
+            shade = _CHANCE if getattr(row, "chance", False) else colour(getattr(row, column))
         scene.mark(label.word("zones"), "area", z, [(None, shade, tips[zone.name])], view=view)
     return tips
 

@@ -1,4 +1,4 @@
-// The Gantt chart under a map, from the pieces that schedule.py lays out. A click picks a row.
+// The Gantt chart beside a map, from the pieces that schedule.py lays out. A click picks a row.
 function makeGantt(box, data, shared) {
   const { first, last } = data;
   const percent = (minute) => (100 * (minute - first)) / (last - first);

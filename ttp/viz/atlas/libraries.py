@@ -9,7 +9,7 @@ import folium
 _HERE = Path(__file__).parent
 _VENDOR = _HERE / "vendor"
 _FOLIUM = Path(folium.__file__).parent / "templates"
-_OURS = ("scene.css", "scene.js", "pane.js", "gantt.js")
+_OURS = ("scene.css", "scene.js", "clock.js", "view.js", "pane.js", "gantt.js")
 # Each folder of vendor/, and what shows in folium's script that the page needs it.
 _SIGNS = {
     "leaflet": r"L\.map",

@@ -4,6 +4,7 @@ Names travel as JSON and reach the page as text nodes, so none is ever read as H
 """
 
 import json
+import zlib
 from typing import Any
 
 import folium
@@ -71,7 +72,9 @@ class _Drawing(folium.MacroElement):
     def render(self, **_: Any) -> str:
         page: Any = self.get_root()
         parent: Any = self._parent
-        call = f"drawScene({parent.get_name()}, {self.data});"
+        key = f"map-{zlib.crc32(self.data.encode())}"  # under which a reader's choices are kept
+        more = json.dumps([key, parent.get_bounds()], default=float)
+        call = f"drawScene({parent.get_name()}, {self.data}, ...{more});"
         page.script.add_child(_Verbatim(call), name="scene")
         return ""
 
@@ -80,9 +83,13 @@ def _data(scene: Scene) -> dict[str, Any]:
     """All that scene.js needs."""
     city = scene.city
     label = scene.label
+    how_to_zoom = label(
+        "To zoom, pinch, or click the map and scroll.",
+        "Para acercar, pellizque, o haga clic en el mapa y gire la rueda.",
+    )
     return {
         "title": scene.title,
-        "note": " ".join([scene.hint, *scene.notes]).strip(),
+        "notes": [*scene.notes, scene.hint, how_to_zoom],
         "credit": city.credit,
         "tiles": TILES,
         "ground": GROUND,
@@ -98,6 +105,7 @@ def _data(scene: Scene) -> dict[str, Any]:
         "marks": [_mark(mark) for mark in scene.marks],
         "views": [view._asdict() for view in scene.views],
         "panes": scene.panes,
+        "technicians": scene.technicians,
         "legend": scene.legend,
         "ramp": scene.ramp and scene.ramp._asdict(),
         "clock": scene.clock and scene.clock._asdict(),
@@ -106,6 +114,16 @@ def _data(scene: Scene) -> dict[str, Any]:
             "pause": label("Pause", "Pausa"),
             "time": label("Time", "Hora"),
             "day": label("Day", "Día"),
+            "view": label("Shown", "Se muestra"),
+            "technician": label.word("technician"),
+            "everybody": label("All technicians", "Todos los técnicos"),
+            "chart": label("Gantt chart", "Carta Gantt"),
+            "ahead": label("Still to come", "Por venir"),
+            "reset": label("Show the whole city", "Mostrar toda la ciudad"),
+            "noTiles": label(
+                "The streets did not load, so the map's own roads are shown.",
+                "Las calles no cargaron: se muestran las vías propias del mapa.",
+            ),
             "names": label("Names", "Nombres"),
             "zoneNames": label("Zone names", "Nombres de zona"),
             "tiles": label("Streets (needs a network)", "Calles (requiere conexión)"),

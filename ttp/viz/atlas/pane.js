@@ -1,15 +1,17 @@
-// One map of a scene, with the buttons that choose its view above it and its Gantt chart below.
+// One map of a scene, with the menu that chooses its view, and its Gantt chart.
 function makePane(parent, scene, shared, number, givenMap) {
   const { words } = scene;
   const box = element("section", parent);
-  let view = Math.min(number, Math.max(scene.views.length - 1, 0));
-  addViewButtons();
-  const summary = element("div", box, { className: "summary" });
-  const frame = box.appendChild(givenMap ? givenMap.getContainer() : element("div"));
-  const map = givenMap ?? L.map(frame, { zoomSnap: 0.1, zoomControl: false });
-  const chartBox = element("div", box, { className: "gantt" });
+  const heading = element("div", box, { className: "heading" });
+  const menu = scene.views.some(({ name }) => name) && addViewMenu();
+  const summary = element("span", heading, { className: "summary" });
+  const picture = element("div", box, { className: "picture" });
+  const frame = picture.appendChild(givenMap ? givenMap.getContainer() : element("div"));
+  const map = givenMap ?? L.map(frame, { zoomSnap: 0.1 });
+  const chartBox = element("div", picture, { className: "gantt" });
+  const message = element("div", frame, { className: "message", role: "status" });
   let chart = null;
-  let fitted = null;
+  let streets = "loading"; // or "loaded", or "failed"
 
   frame.style.background = scene.ground;
   map.attributionControl.setPrefix(false);
@@ -23,24 +25,26 @@ function makePane(parent, scene, shared, number, givenMap) {
   L.control.scale({ imperial: false }).addTo(map);
 
   const roads = addCity();
-  const tiles = L.tileLayer(scene.tiles, { attribution: "© OpenStreetMap contributors" });
+  const tiles = makeTiles();
   const waters = makeNames(scene.waters, "name water");
   const names = makeNames(scene.names, "name");
   const zoneNames = makeNames(scene.zoneNames, "name zone");
   const marks = scene.marks.map((mark) => ({ ...mark }));
   map.on("zoomend", thinNames).on("click", () => shared.pick(null));
-  return { map, drawText, fit, draw, watchSize };
+  return { map, drawText, draw, fit: keepInView(map, scene.bounds, words, thinNames) };
 
-  function addViewButtons() {
-    if (!scene.views.some(({ name }) => name)) return;
-    const bar = element("nav", box);
-    scene.views.forEach(({ name }, i) => {
-      const button = element("label", bar);
-      element("input", button, {
-        type: "radio", name: `view-${number}`, checked: i === view,
-        onchange: () => { view = i; draw(); },
-      });
-      button.append(text(name));
+  function addViewMenu() {
+    const names = scene.views.map(({ name }) => name);
+    return makeMenu(heading, words.view, names, (i) => shared.set({ views: shared.views.with(number, i) }));
+  }
+
+  function makeTiles() {
+    let failed = false;
+    return L.tileLayer(scene.tiles, { attribution: "© OpenStreetMap contributors" }).on({
+      loading: () => { failed = false; },
+      tileerror: () => { failed = true; },
+      remove: () => { streets = "loading"; },
+      load: () => { streets = failed ? "failed" : "loaded"; draw(); },
     });
   }
 
@@ -67,25 +71,6 @@ function makePane(parent, scene, shared, number, givenMap) {
     })));
   }
 
-  // A frame in a notebook may have no size until it is shown.
-  function watchSize() {
-    new ResizeObserver(fit).observe(frame);
-  }
-
-  function fit() {
-    const size = `${frame.clientWidth} by ${frame.clientHeight}`;
-    if (size === fitted) return;
-    fitted = size;
-    map.invalidateSize({ animate: false });
-    // In a tiny frame, the zoom that fits would be NaN.
-    if (Math.min(frame.clientWidth, frame.clientHeight) <= 24) {
-      map.setView(L.latLngBounds(scene.bounds).getCenter(), 10, { animate: false });
-    } else {
-      map.fitBounds(scene.bounds, { padding: [8, 8], animate: false });
-    }
-    thinNames();
-  }
-
   // Shows or hides a layer, and says whether that changed anything.
   function show(layer, wanted) {
     if (map.hasLayer(layer) === wanted) return false;
@@ -95,11 +80,15 @@ function makePane(parent, scene, shared, number, givenMap) {
   }
 
   function draw() {
-    const on = (layer) => !shared.hidden.has(layer);
+    const on = (layer) => !shared.hidden.includes(layer);
+    const view = shared.views[number];
     drawText();
     show(tiles, on(words.tiles));
-    show(roads, !on(words.tiles));
-    frame.classList.toggle("over-tiles", on(words.tiles));
+    // Our own roads stay until the tiles have really come.
+    show(roads, streets !== "loaded");
+    frame.classList.toggle("over-tiles", streets === "loaded");
+    const warning = streets === "failed" ? words.noTiles : "";
+    if (message.textContent !== warning) message.textContent = warning;
     const changes = [
       show(waters, on(words.names)), show(names, on(words.names)), show(zoneNames, on(words.zoneNames)),
     ];
@@ -107,8 +96,10 @@ function makePane(parent, scene, shared, number, givenMap) {
     if (changes.includes(true)) thinNames();
   }
 
-  // What stands above and below the map, and so decides its size.
+  // What stands around the map, and so decides its size.
   function drawText() {
+    const view = shared.views[number];
+    if (menu) choose(menu, view);
     summary.textContent = scene.views[view]?.summary ?? "";
     const wanted = scene.views[view]?.chart;
     if (wanted && chart?.data !== wanted) chart = makeGantt(chartBox, wanted, shared);
@@ -118,7 +109,8 @@ function makePane(parent, scene, shared, number, givenMap) {
   function drawMark(mark, wanted) {
     const lit = mark.who === shared.picked;
     let state = mark.states.findLast(([from]) => from === null || from <= shared.now);
-    if (lit) state ??= mark.states[0]; // a picked route shows whole, with what is still to come
+    const ahead = lit && !state; // a picked route shows whole, with what is still to come
+    if (ahead) state = mark.states[0];
     if (!wanted || !state?.[1]) return mark.drawn && show(mark.drawn, false);
     mark.drawn ??= create(mark);
     if (mark.legs.length) mark.drawn.setLatLng(position(mark));
@@ -126,6 +118,7 @@ function makePane(parent, scene, shared, number, givenMap) {
     show(mark.drawn, true);
     const { classList } = mark.drawn.getElement();
     classList.toggle("lit", lit);
+    classList.toggle("ahead", ahead);
     classList.toggle("dim", shared.picked !== null && !lit && mark.shape !== "area");
     classList.toggle("over", mark.over <= shared.now);
   }
@@ -188,9 +181,12 @@ function makePane(parent, scene, shared, number, givenMap) {
   // Names come in order of precedence. One with no room waits for a closer zoom.
   function thinNames() {
     const taken = [];
+    const side = Math.min(frame.clientWidth, frame.clientHeight);
+    const gap = side < 300 ? 14 : 0; // on a small map, names must leave room for the marks
     const touch = (a, b) =>
-      a.left < b.right + 3 && b.left < a.right + 3 && a.top < b.bottom && b.top < a.bottom;
-    frame.classList.toggle("far", Math.min(frame.clientWidth, frame.clientHeight) < 480);
+      a.left < b.right + 3 + gap && b.left < a.right + 3 + gap && a.top < b.bottom + gap && b.top < a.bottom + gap;
+    frame.classList.toggle("far", side < 480);
+    frame.classList.toggle("tiny", side < 300);
     const tags = [zoneNames, names, waters].filter((group) => map.hasLayer(group))
       .flatMap((group) => group.getLayers().map((marker) => marker.options.icon.options.html));
     const boxes = tags.map((tag) => {

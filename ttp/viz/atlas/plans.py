@@ -38,7 +38,7 @@ def routes_map(
     """A plan's routes, each in its technician's colour, and with ``gantt`` its chart."""
     scene = Scene(label("Routes", "Rutas"), instance.zones, outlines, label, roads=roads)
     scene.view("", _summary(plan, label), _chart(instance, plan, None, label) if gantt else None)
-    _ground(scene)
+    _ground(scene, instance)
     places = _Places(instance, scene)
     routes = timed_routes(instance, plan)
     for who, route in enumerate(routes):
@@ -75,7 +75,6 @@ def routes_map(
         scene.key("ring", INK, label.word("idle point"))
     if plan.deferred:
         scene.key("dot", GREY, label.word("deferred"))
-    scene.hint = _hint(label)
     return Map(scene)
 
 
@@ -97,7 +96,7 @@ def shift_map(
     title = label("A shift, as dispatched", "Despacho de un turno")
     scene = Scene(title, instance.zones, outlines, label, roads=roads)
     scene.panes = min(2, len(plans))
-    _ground(scene)
+    _ground(scene, instance)
     places = _Places(instance, scene)
     last_call = max([instance.start, *(call.time for call in instance.calls)])
     routes_of = {policy: timed_routes(instance, plan) for policy, plan in plans.items()}
@@ -112,7 +111,6 @@ def shift_map(
     for state in ("waiting", "lateness", "service", "done"):
         scene.key("dot", COLOURS[state], _call_word(state, label))
     scene.key("square", INK, label.word("technician"))
-    scene.hint = _hint(label)
     scene.key("line", INK, label.word("travel"))
     scene.key("dashes", INK, label.word("idle trip"))
     step = max(1, math.ceil((last - instance.start) / _MOST_STEPS))
@@ -180,8 +178,14 @@ class _Places:
         )
 
 
-def _ground(scene: Scene) -> None:
+def _ground(scene: Scene, instance: Instance) -> None:
+    """What every map of a plan has."""
     label = scene.label
+    scene.technicians = [technician.id for technician in instance.technicians]
+    scene.hint = label(
+        "Click a technician, or choose one from the list, to light up their route.",
+        "Haga clic en un técnico, o elíjalo en la lista, para destacar su ruta.",
+    )
     scene.blank_zones()
     scene.notes.append(
         label(
@@ -219,7 +223,7 @@ def _show_calls(scene: Scene, view: int, instance: Instance, plan: Plan, places:
             changes += [(arrive, "service"), (arrive + call.service, "done")]
         states = [(time, COLOURS[state], tip) for time, state in changes]
         spot = places.calls[call.id]
-        scene.mark(label.word("calls"), "dot", spot, states, size=13, view=view, who=who)
+        scene.mark(label.word("calls"), "dot", spot, states, size=15, view=view, who=who)
 
 
 def _move_technician(
@@ -243,7 +247,7 @@ def _move_technician(
         scene.mark(label.word("trips"), _style(stop), line, states, size=3, over=reached, **mine)
     always = [(None, colour, _name(route, label))]
     scene.mark(
-        label.word("technicians"), "square", home, always, size=9, legs=sorted(set(legs)), **mine
+        label.word("technicians"), "square", home, always, size=12, legs=sorted(set(legs)), **mine
     )
 
 
@@ -265,13 +269,6 @@ def _chart(instance: Instance, plan: Plan, last: float | None, label: Wording) -
         "legend": list(schedule.kinds(label).items()),
         "colours": COLOURS,
     }
-
-
-def _hint(label: Wording) -> str:
-    return label(
-        "Click a technician to light up their route.",
-        "Haga clic en un técnico para destacar su ruta.",
-    )
 
 
 def _style(stop: Stop) -> str:

@@ -1,4 +1,4 @@
-// Draws the data of a Scene (page.py): the page around the maps, the clock and the layers.
+// Draws the data of a Scene (page.py): the page around the maps, and the state that they share.
 // Text only ever enters the page through textContent.
 function element(tag, parent, properties) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -7,6 +7,27 @@ function element(tag, parent, properties) {
 
 function text(words) {
   return element("span", null, { textContent: words });
+}
+
+function makeMenu(parent, ariaLabel, names, onChoice) {
+  const menu = element("select", parent, { ariaLabel, onchange: () => onChoice(menu.selectedIndex) });
+  menu.append(...names.map((textContent) => element("option", null, { textContent })));
+  return menu;
+}
+
+// Only if it differs, as the clock would otherwise disturb a menu that is open.
+function choose(menu, index) {
+  if (menu.selectedIndex !== index) menu.selectedIndex = index;
+}
+
+// What the reader has chosen, kept for Back and Reload. Some frames and settings forbid storage.
+function stored(key, state) {
+  try {
+    if (state) sessionStorage.setItem(key, JSON.stringify(state));
+    return JSON.parse(sessionStorage.getItem(key));
+  } catch {
+    return null;
+  }
 }
 
 // The lines that page.py packed, as lists of latitude and longitude.
@@ -24,9 +45,11 @@ function unpack(lines) {
   });
 }
 
-function drawScene(firstMap, scene) {
+function drawScene(firstMap, scene, key, addedBounds) {
   const { words, clock } = scene;
   scene.shapes = scene.shapes.map(unpack);
+  scene.bounds = L.latLngBounds(scene.bounds);
+  if (!addedBounds.flat().includes(null)) scene.bounds.extend(addedBounds);
   // Leaflet would fetch the picture of its pin, which its style sheet holds here.
   L.Marker.prototype.options.icon = L.divIcon({
     className: "leaflet-default-icon-path", iconSize: [25, 41], iconAnchor: [12, 41], popupAnchor: [1, -34],
@@ -36,37 +59,70 @@ function drawScene(firstMap, scene) {
     if (this.options.pane === "overlayPane" && !(this instanceof L.Polygon)) this.options.pane = "ring";
   });
 
-  // What all panes share: the time, the technician who is picked, and the layers that are off.
+  // All that the reader can choose. Controls and maps are both drawn from it, so they agree.
   const shared = {
     now: clock ? clock.now : 0,
+    begun: false,
     picked: null,
-    hidden: new Set([words.zoneNames, words.tiles]),
-    pick(who) {
-      shared.picked = who === shared.picked ? null : who;
+    charts: false,
+    views: Array.from({ length: scene.panes }, (_, i) => i),
+    hidden: [words.zoneNames, words.tiles],
+    ...stored(key),
+    set(changes) {
+      stored(key, Object.assign(shared, changes));
       draw();
+    },
+    pick(who) {
+      shared.set({ picked: who === shared.picked ? null : who });
     },
   };
 
   document.title = scene.title;
-  element("b", element("header", document.body), { textContent: scene.title });
-  const main = element("main", document.body, { className: `panes-${scene.panes}` });
-  const footer = element("footer", document.body);
+  // Or else the browser would put old values back in the controls, and tell nobody.
+  const page = element("form", document.body, { autocomplete: "off", onsubmit: () => false });
+  const header = element("header", page);
+  element("b", header, { textContent: scene.title });
+  const main = element("main", page, { className: `panes-${scene.panes}` });
+  const footer = element("footer", page);
+  const drawControls = [
+    clock && makeClock(header, clock, words, shared),
+    scene.technicians.length && addPicker(),
+    scene.views.some(({ chart }) => chart) && addChartButton(),
+  ].filter(Boolean);
   addHatching();
-  if (clock) addClock();
   addLegend();
+  addNotes();
 
-  const panes = Array.from({ length: scene.panes }, (_, i) =>
-    makePane(main, scene, shared, i, i === 0 ? firstMap : null));
+  const panes = shared.views.map((_, i) => makePane(main, scene, shared, i, i === 0 ? firstMap : null));
   // Each map gets its size and zoom first, so that the city is projected only once.
+  drawControls.forEach((drawControl) => drawControl());
   panes.forEach((pane) => pane.drawText());
   panes.forEach((pane) => pane.fit());
   addLayerControl();
   moveTogether();
   draw();
-  panes.forEach((pane) => pane.watchSize());
+  // A frame in a notebook may have no size until it is shown.
+  panes.forEach(({ map, fit }) => new ResizeObserver(fit).observe(map.getContainer()));
+  addEventListener("pageshow", draw);
 
   function draw() {
+    drawControls.forEach((drawControl) => drawControl());
     panes.forEach((pane) => pane.draw());
+  }
+
+  function addPicker() {
+    const names = [words.everybody, ...scene.technicians];
+    const menu = makeMenu(header, words.technician, names, (i) => shared.set({ picked: i ? i - 1 : null }));
+    return () => choose(menu, (shared.picked ?? -1) + 1);
+  }
+
+  // Where there is no room for both, the charts take the maps' place.
+  function addChartButton() {
+    const button = element("button", header, {
+      className: "swap", textContent: words.chart, onclick: () => shared.set({ charts: !shared.charts }),
+    });
+    page.classList.add("charted", `of-${scene.panes}`);
+    return () => (button.ariaPressed = page.classList.toggle("charts", shared.charts));
   }
 
   function moveTogether() {
@@ -88,9 +144,9 @@ function drawScene(firstMap, scene) {
     if (scene.zoneNames.length) names.add(words.zoneNames);
     const toggles = [...names.add(words.tiles)].map((name) => {
       const toggle = L.layerGroup();
-      if (!shared.hidden.has(name)) toggle.addTo(firstMap);
-      toggle.on("add", () => { shared.hidden.delete(name); draw(); });
-      toggle.on("remove", () => { shared.hidden.add(name); draw(); });
+      if (!shared.hidden.includes(name)) toggle.addTo(firstMap);
+      toggle.on("add", () => shared.set({ hidden: shared.hidden.filter((other) => other !== name) }));
+      toggle.on("remove", () => shared.set({ hidden: [...shared.hidden, name] }));
       return [toggle, text(name).innerHTML];
     });
     // A LayerControl of folium's takes the place of ours, so that there is one menu.
@@ -119,59 +175,25 @@ function drawScene(firstMap, scene) {
       element("p", ramp).style.background = `linear-gradient(to right, ${scene.ramp.colours})`;
       element("div", ramp).append(...scene.ramp.ticks.map(text));
     }
-    for (const [shape, colour, meaning] of scene.legend) {
+    const ahead = clock && scene.technicians.length ? [["ahead", "#333", words.ahead]] : [];
+    for (const [shape, colour, meaning] of [...scene.legend, ...ahead]) {
       const entry = element("div", legend);
       const sample = element("i", entry, { className: shape });
       if (colour.startsWith("url")) sample.classList.add("hatched");
       else sample.style.color = colour;
       entry.append(text(meaning));
     }
-    const note = element("div", footer, { className: "note", textContent: scene.note });
-    for (const [name, href] of scene.credit) {
-      note.append(" ", element("a", null, { textContent: name, href, target: "_blank" }));
-    }
   }
 
-  function addClock() {
-    const { first, step, steps, seconds, day } = clock;
-    const bar = element("div", footer, { className: "clock" });
-    const button = element("button", bar, { textContent: words.play });
-    const slider = element("input", bar, {
-      type: "range", min: 0, max: steps, value: (clock.now - first) / step, ariaLabel: words.time,
-    });
-    const face = element("output", bar);
-    const two = (number) => String(Math.floor(number)).padStart(2, "0");
-    let timer = null;
-    let touched = false;
-    const show = () => {
-      shared.now = first + step * slider.valueAsNumber;
-      const days = day ? Math.floor((shared.now - first) / day) : 0;
-      const minutes = Math.round(shared.now - days * (day ?? 0));
-      const date = day ? `${words.day} ${days + 1}, ` : "";
-      face.textContent = `${date}${two(minutes / 60)}:${two(minutes % 60)}`;
-    };
-    const stop = () => {
-      clearInterval(timer);
-      timer = null;
-      button.textContent = words.play;
-    };
-    slider.oninput = () => {
-      touched = true;
-      show();
-      draw();
-    };
-    button.onclick = () => {
-      if (timer) return stop();
-      // A map may open in mid-shift, but its first showing starts at the beginning.
-      if (!touched || slider.valueAsNumber === steps) slider.value = 0;
-      slider.oninput();
-      button.textContent = words.pause;
-      timer = setInterval(() => {
-        slider.stepUp();
-        slider.oninput();
-        if (slider.valueAsNumber === steps) stop();
-      }, (1000 * seconds) / Math.max(steps, 1));
-    };
-    show();
+  // The caveat and the credits always show. On a small screen, the rest is folded away.
+  function addNotes() {
+    const [caveat, ...rest] = scene.notes;
+    const open = matchMedia("(min-width: 900px) and (min-height: 600px)").matches;
+    const note = element("details", footer, { className: "note", open });
+    const summary = element("summary", note, { textContent: caveat });
+    for (const [name, href] of scene.credit) {
+      summary.append(" ", element("a", null, { textContent: name, href, target: "_blank" }));
+    }
+    note.append(rest.join(" "));
   }
 }

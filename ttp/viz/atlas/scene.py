@@ -97,6 +97,7 @@ class Scene:
         self.marks: list[Mark] = []
         self.views: list[View] = []
         self.panes = 1  # how many views stand side by side
+        self.technicians: list[str] = []  # whom a reader can pick, in the order of ``Mark.who``
         self.legend: list[tuple[str, str, str]] = []
         self.ramp: Ramp | None = None
         self.clock: Clock | None = None

@@ -59,7 +59,8 @@ def still(scene: Scene, added: Sequence[Drawn | ColorMap] = ()) -> Figure:
     columns = len(views) if len(views) <= 3 else 2 if len(views) == 4 else 3 + (len(views) > 9)
     rows = math.ceil(len(views) / columns)
     width = 8.5 if columns == 1 else 12.0
-    corners = padded(scene.bounds())
+    points = np.vstack([scene.bounds(), *(shapely.get_coordinates(shape) for shape, _ in drawn)])
+    corners = padded(np.array([points.min(axis=0), points.max(axis=0)]))
     east, north = np.ptp(corners, axis=0) * km_per_degree(corners)
     across = (width - _MARGIN) / columns - _MARGIN
     down = across * north / east
