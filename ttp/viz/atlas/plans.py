@@ -247,7 +247,7 @@ def _move_technician(
         scene.mark(label.word("trips"), _style(stop), line, states, size=3, over=reached, **mine)
     always = [(None, colour, _name(route, label))]
     scene.mark(
-        label.word("technicians"), "square", home, always, size=12, legs=sorted(set(legs)), **mine
+        label.word("technicians"), "square", home, always, size=11, legs=sorted(set(legs)), **mine
     )
 
 
