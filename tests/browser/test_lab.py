@@ -78,4 +78,9 @@ def test_moving_a_control_redraws(lab, tab, tmp_path):
     assert shift.locator("div.square").count() == 2 * 6
     shift.locator(".row").first.click()
     assert shift.locator(".row.lit").count() == 2
-    page.screenshot(path=tmp_path / "playground.png")
+
+    # On a laptop, the clock and both maps fit in the part of the window that shows the notebook.
+    page.set_viewport_size({"width": 1366, "height": 680})
+    room = page.locator(".jp-Notebook").bounding_box()["height"]
+    assert app.locator("iframe").bounding_box()["height"] <= room
+    assert shift.locator("html").evaluate("page => page.scrollHeight <= innerHeight")

@@ -188,8 +188,9 @@ function drawScene(firstMap, scene, key, addedBounds) {
   // The caveat and the credits always show. On a small screen, the rest is folded away.
   function addNotes() {
     const [caveat, ...rest] = scene.notes;
-    const open = matchMedia("(min-width: 900px) and (min-height: 600px)").matches;
-    const note = element("details", footer, { className: "note", open });
+    const roomy = matchMedia("(min-width: 900px) and (min-height: 600px)");
+    const note = element("details", footer, { className: "note", open: roomy.matches });
+    roomy.onchange = () => (note.open = roomy.matches);
     const summary = element("summary", note, { textContent: caveat });
     for (const [name, href] of scene.credit) {
       summary.append(" ", element("a", null, { textContent: name, href, target: "_blank" }));
