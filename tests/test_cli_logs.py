@@ -8,7 +8,7 @@ import sys
 import pandas as pd
 import pytest
 
-from tests.support import outside
+from tests.support import ROOT, outside
 from ttp.cli import main
 from ttp.logs.sample import sample_log
 
@@ -126,3 +126,38 @@ def test_carry_over_with_a_roster_replaces_an_earlier_run(ttp, log, tmp_path):
     assert list(days["day"].unique()) == ["2024-03-15", "2024-03-18"]
     assert (out / "map_08_response.png").exists() and (out / "fig_own_mine.png").exists()
     assert not (out / "fig_own_gantt.png").exists()
+
+
+def test_calls_warns_of_a_last_day_that_is_cut_short(ttp):
+    _, _, error = ttp("calls", ROOT / "tests" / "logs" / "inputs" / "cut-short.csv")
+    assert "The last day, 2024-04-24, is cut short" in error
+
+
+def test_a_files_escape_codes_never_reach_the_terminal(ttp, log):
+    log.write_text("time,lat,lon,priority,\x1b[1m\n2024-03-13 10:00,1.5,2,\x1b[2Jgold,\n")
+    _, out, error = ttp("calls", log)
+    assert r"--priorities '\x1b[2Jgold=2'" in error and "1 call:" in error
+    assert "\x1b" not in out + error + ttp("calls", log, "--id", "x")[2]
+
+
+def test_round_the_clock_with_the_logs_own_ids(ttp, tmp_path):
+    exports = ROOT / "tests" / "logs" / "exports"
+    rows = pd.read_csv(exports / "small-log.csv").assign(kind="a").rename(index="N{}".format)
+    pd.concat([rows, rows, rows.assign(kind="b")]).to_csv(tmp_path / "log.csv", index_label="n")
+    flags = ["--calls", tmp_path / "log.csv", "--technicians", exports / "roster-day-night.csv"]
+    flags += [
+        "--id",
+        "n",
+        "--where",
+        "kind=a",
+        "--zones",
+        "2",
+        "--policy",
+        "insertion",
+        "--policy",
+        "ttp-greedy",
+    ]
+    assert ttp("compare", *flags, "--jobs", 1, "--out", tmp_path)[0] == 0
+    assert list(pd.read_csv(tmp_path / "table_own_calls.csv")["id"]) == ["N4", "N5", "N6", "N7"]
+    days = pd.read_csv(tmp_path / "table_own_days.csv").query("policy == 'insertion'")
+    assert days[["day", "calls"]].to_numpy().tolist() == [["2024-05-15", 2], ["2024-05-16", 2]]

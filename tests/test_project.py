@@ -94,7 +94,8 @@ def test_links_and_named_files_exist(page):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/formats.md", "docs/policies.md", "docs/pyomo.md"]
+    "name",
+    ["README.md", "docs/formats.md", "docs/policies.md", "docs/pyomo.md", "docs/own-data.md"],
 )
 def test_examples_run(name, tmp_path, monkeypatch, capsys):
     (tmp_path / "tests").symlink_to(ROOT / "tests")

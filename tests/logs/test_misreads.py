@@ -79,7 +79,7 @@ def test_a_log_with_no_times_of_day(read):
 def test_one_day_with_no_times_of_day(read, form):
     created = CLEAN["created"].where(TIMES.dt.day != 17, TIMES.dt.strftime(form))
     (warning,) = read(PLACES.assign(created=created)).warnings
-    assert "45 rows have a date but no time of day (2024-04-17 to" in warning
+    assert "a date but no time of day in 45 rows (2024-04-17 to" in warning
 
 
 def test_hours_that_lost_their_pm(read):

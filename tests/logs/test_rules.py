@@ -59,7 +59,7 @@ def test_priorities_that_may_be_ranks_or_are_unknown_ask_for_weights(read):
     tiers = {"tier": ["Gold", "silver", "0", "gold"]}
     log = read(tiers, priority="tier", priorities="gold=3")
     assert list(log.calls["priority"]) == [3, 1, 1, 3]
-    assert "2 calls have a priority that is not understood" in log.warnings[0]
+    assert "not understood weighs 1, in 2 calls" in log.warnings[0]
     assert "priority" not in read(ranks, priority="none").calls
     for flags in ({"priorities": "gold=3"}, {"priority": "tier", "priorities": "gold=0"}):
         with pytest.raises(InputError, match="--priorities: "):
@@ -95,7 +95,13 @@ def test_a_call_belongs_to_the_day_of_its_appointment(read):
         "2024-03-15": [("row 2", 420, 660), ("row 4", 1080, None)],
         "2024-03-18": [("row 3", 420, 420)],
     }
-    assert "1 more are for later days" in shifts.assumptions["appointments"]
+    assert "brings in 1 made earlier, and leaves out 1" in shifts.assumptions["appointments"]
+
+
+def test_the_evaluated_calls_are_counted_alike_everywhere(read):
+    shifts = shifts_of(read({"appointment": ["", "", "", "2024-03-19"]}), carry_over=True)
+    assert "with 2 calls" in shifts.assumptions["days evaluated"]
+    assert shifts.days.query("evaluated")["calls"].sum() == len(calls_of(shifts)) == 2
 
 
 def test_days_on_end_share_one_clock_so_lateness_does_not_start_again(read):
@@ -150,7 +156,7 @@ def test_skills_need_a_roster_and_somebody_who_has_them(read, write):
     lacking = write("name,skills\nAna,gas\n")
     with pytest.raises(InputError, match=r"row 4: unknown skill 'gas \+ roofs'"):
         shifts_of(log, lacking)
-    assert "1 calls will be deferred" in shifts_of(log, lacking, carry_over=True).warnings[0]
+    assert "1 call will be deferred" in shifts_of(log, lacking, carry_over=True).warnings[0]
 
 
 @pytest.mark.parametrize(

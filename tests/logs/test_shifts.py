@@ -80,7 +80,7 @@ def test_every_call_of_an_evaluated_day_is_in_exactly_one_instance(log, hours):
     before, during = shifts.days["calls"][:first].sum(), shifts.days["calls"][first:][:3].sum()
     assert ids == [f"row {row}" for row in log.calls["row"][before : before + during]]
     assert shifts.days["calls"].sum() == len(log.calls)
-    assert list(shifts.instances) == list(shifts.days["day"][first:][:3])
+    assert list(shifts.instances) == list(shifts.days["day"][first:][: 1 if shifts.on_end else 3])
 
 
 @pytest.mark.parametrize("outlines", [False, True])
@@ -128,7 +128,7 @@ def test_a_fleet_or_a_day_that_is_out_of_reach_is_told_at_once(write):
         return build_shifts(log, Setup(technicians))
 
     assert not day_of(11, 1).warnings
-    assert "too small on 1 of 1 days" in day_of(13, 1).warnings[0]
+    assert "too small on 1 of 1 day:" in day_of(13, 1).warnings[0]
     assert "may take minutes" in day_of(151, 30).warnings[0]
     with pytest.raises(InputError, match=r"far too small.*at least 5 technicians"):
         day_of(60, 1)

@@ -139,3 +139,20 @@ def test_a_number_that_may_stand_for_no_route_is_named(write, placeholder):
 def test_a_matrix_that_holds_no_times_is_refused(write, table, message):
     with pytest.raises(InputError, match=message):
         read_travel(write(table.to_csv()), ZONING)
+
+
+@pytest.mark.parametrize("concise", [False, True])
+def test_valhallas_matrix(read, concise):
+    seconds = (60 * MINUTES).to_numpy().tolist()
+    ends = [{"lat": lat, "lon": lon} for lat, lon in zip(ZONING.lat, ZONING.lon, strict=True)]
+    long = [[{"time": time} for time in row] for row in seconds[::-1]]
+    answer = {"sources_to_targets": long, "sources": ends[::-1], "targets": ends}
+    matrix = read({"sources_to_targets": {"durations": seconds}} if concise else answer)
+    same(matrix, MINUTES)
+    assert matrix.how.startswith("Valhalla's")
+
+
+def test_past_25_zones_google_cannot_be_asked_for_them_all(write):
+    zones = "name,lat,lon\n" + "".join(f"Z{i},-33.{i + 10},-70.6\n" for i in range(26))
+    with pytest.raises(InputError, match=r"625 pairs.*origin, destination and minutes"):
+        read_travel(INPUTS / "travel-google.json", read_zones(write(zones)))

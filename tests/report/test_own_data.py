@@ -137,6 +137,11 @@ def test_a_call_that_nobody_can_serve_counts_against_same_day_service():
     assert summary(study)["cost"][0] == study.plans["days", "ttp-greedy"].cost
 
 
+def test_deferred_is_a_total_in_every_table():
+    study = on_end([0, 150], skill="gas")
+    assert summary(study)["deferred"][0] == service_levels(study)["deferred"][0] == 1
+
+
 def test_a_fleet_that_falls_behind_is_told_so():
     assert "keeps growing" in service_verdict(on_end(range(0, 600, 25)))
 

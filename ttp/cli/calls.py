@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from ttp.cli.reading import LOG, add_reading, read, show
+from ttp.cli.reading import LOG, add_reading, read, show, warn
 
 
 def add_to(commands: Any) -> None:
@@ -20,7 +20,10 @@ def add_to(commands: Any) -> None:
 
 
 def _run(args: Namespace) -> None:
+    from ttp.logs.period import about_ends
+
     log = read(args.log, args)
+    warn(about_ends(log))
     if args.json:
         print(json.dumps(log.summary()))
     else:

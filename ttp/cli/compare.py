@@ -57,8 +57,8 @@ def _run(args: Namespace) -> None:
     show(shifts.log.described() | shifts.assumptions)
     study = report.write_all(policies, jobs=args.jobs, scheduler=args.scheduler)
     _print(verdicts.summary(study), verdicts.verdict(study))
-    if setup.carry_over:
-        _print(service_levels(study), verdicts.service_verdict(study))
+    if setup.carry_over or verdicts.carries_over(study):
+        _print(service_levels(verdicts.in_days(study)), verdicts.service_verdict(study))
     print("", verdicts.zone_verdict(study), report.output.note, sep="\n")
     print(f"The results are in {args.out}")
 

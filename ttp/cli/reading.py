@@ -14,12 +14,17 @@ UNITS = ("seconds", "minutes", "hours")
 
 
 def add_reading(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("from rows to calls").add_argument
+    keep = "keep only these rows, or with != the others; repeat for more"
+    add("--where", action="append", metavar="COL=VALUE[,VALUE]", help=keep)
+    add("--id", metavar="COL", help="the call's own number; rows that share one are one call")
+    add("--arrived", metavar="COL", help="when a technician really arrived")
     add = parser.add_argument_group("where the log does not speak for itself").add_argument
     add("--time", metavar="COL", help="when the call was made; DATE+TIME for two columns")
     add("--lat", metavar="COL", help="latitude, in degrees")
     add("--lon", metavar="COL", help="longitude, in degrees")
     add("--district", metavar="COL", help="the zone of a call with no coordinates, or none")
-    add("--service", metavar="COL", help="how long the visit lasts, or none")
+    add("--service", metavar="COL", help="how long the visit lasts, or when it ended; or none")
     add("--service-unit", choices=UNITS, help="of the service times, if the column's name has none")
     add("--due", metavar="COL", help="the promised time, or none")
     add("--appointment", metavar="COL", help="when the visit may start, or none")
@@ -48,10 +53,15 @@ def read(path: str, args: Namespace) -> "CallLog":
 
 
 def show(facts: Mapping[str, str]) -> None:
+    from ttp.logs.sources import printable
+
     width = max(map(len, facts))
-    print("\n".join(f"{topic:<{width}}  {fact}" for topic, fact in facts.items()), flush=True)
+    for topic, fact in facts.items():
+        print(f"{topic:<{width}}  {printable(fact)}", flush=True)
 
 
 def warn(warnings: list[str]) -> None:
+    from ttp.logs.sources import printable
+
     for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        print(f"warning: {printable(warning)}", file=sys.stderr)

@@ -16,6 +16,13 @@ _CALENDAR = (
     "|data|datahora|horario|heure|dateheure|jour|horodatage"
 )
 _PREFIX = "date|time|fecha|hora|data|heure"  # as in "datecreated"
+_PARTS = (  # of a date that is spread over columns
+    "year|yr|ano|anio|any|annee",
+    "month|mes|mois",
+    "day|dia|jour",
+    "hour|hr|hora|heure",
+    "minut[eo]?",
+)
 _GENERIC = re.compile(
     rf"{_CALENDAR}|marca|temporal|local|utc|and|at|on|of|y|de|del|la|hh|hr|mm|da|do|e|em|d|du|et|le"
     r"|\d+"
@@ -62,6 +69,7 @@ _LENGTH = re.compile(
     r"time|tiempo|tempo|temps|length|of|in|de|del|en|la|do|da|em|d|du|l|job|\d+"
     r"|estimated|estimad.|estimee?|expected|previst.|prevue?"
 )
+_FINISH = re.compile(r"available|clear(ed)?|finish(ed)?|departed|disponi[bv]e?le?|termino")
 _AM_PM = re.compile(r"(?i)[ap]\.?\s?m\.?\s*")
 _CLOCK_NAME = re.compile(r".*(time|hora|hour|heure).*|hr|hhmm")
 _AMOUNT_NAME = re.compile(r"hours|horas|heures|hrs")
@@ -119,12 +127,24 @@ def _says(title: str, pattern: re.Pattern[str]) -> bool:
 
 def _subject(title: str) -> list[str]:
     """What a name says besides "date" or "time": it ties ``fecha_ingreso`` to ``hora_ingreso``."""
-    bare = (re.sub(f"^({_PREFIX})|(date|time)$", "", word) for word in _telling(title))
+    telling = [word for word in words(title) if not _GENERIC.fullmatch(word)]
+    bare = (re.sub(f"^({_PREFIX})|(date|time)$", "", word) for word in telling)
     return [word for word in bare if word and not _GENERIC.fullmatch(word)]
 
 
-def _telling(title: str) -> list[str]:
-    return [word for word in words(title) if not _GENERIC.fullmatch(word)]
+def _part(title: str) -> int | None:
+    """Which part of a date a name says first: ``day_of_month`` is the day."""
+    said = (i for word in words(title) for i, p in enumerate(_PARTS) if re.fullmatch(p, word))
+    return next(said, None)
+
+
+def _suggests_time(title: str) -> bool:
+    return bool(
+        re.search("date|time|fecha|hora|hour|heure", title.lower())
+        or _says(title, re.compile(_CALENDAR + "|at|epoch"))
+        or _says(title, _APPOINTMENT)
+        or re.fullmatch(r"created|opened|received|reported|due|deadline", title.lower())
+    )
 
 
 def _names_service(title: str) -> bool:
@@ -151,15 +171,8 @@ class Columns:
                 continue
             # A postcode or a case number would pass for a serial date; only a name vouches for it.
             numeric = cells.str.fullmatch(r"\s*-?\d+([.,]\d+)?\s*").mean() > 0.5
-            calendar = re.search("date|time|fecha|hora|hour|heure", title.lower())
-            vouched = (
-                calendar
-                or _says(title, re.compile(_CALENDAR + "|at|epoch"))
-                or _says(title, _APPOINTMENT)
-                or re.fullmatch(r"created|opened|received|reported|due|deadline", title.lower())
-            )
             is_amount = _says(title, _AMOUNT_NAME) and cells.str.fullmatch(r"\d+[.,]\d").any()
-            if numeric and (is_amount or not vouched):
+            if numeric and (is_amount or not _suggests_time(title)):
                 continue
             stamps = times.split(cells)
             real = stamps.dated & ~(stamps.days["evident"].dt.year <= 1904).to_numpy()[stamps.codes]
@@ -175,9 +188,11 @@ class Columns:
         if stated:
             return self._stated(stated, "--time")
         header = self.table.header
-        open_ = [c for c in self.dates if not (_says(header[c], _LATER) or _says(header[c], _DUE))]
-        open_ = [c for c in open_ if not _says(header[c], _APPOINTMENT)] or open_
+        open_ = self._may_be_made(list(self.dates))
         likely = [c for c in open_ if _says(header[c], _MADE) or not _subject(header[c])]
+        if not likely and not any((self.dates[c].seconds > 0).any() for c in open_):
+            joined = self._may_be_made(self._from_parts())
+            likely = [c for c in joined if _says(header[c], _MADE)] or joined
         if not (candidates := likely or open_):
             others = f"; the dates in {self.table.listed(self.dates)} seem to be later events"
             raise InputError(
@@ -185,6 +200,55 @@ class Columns:
                 f"{others if self.dates else ''}; name it with --time"
             )
         return self._one([self._with_clock(c, "--time") for c in candidates], "--time")
+
+    def _may_be_made(self, dates: list[int]) -> list[int]:
+        """Not later events, nor Socrata's own ``:created_at``. Appointments, if nothing else."""
+        header = self.table.header
+        open_ = [c for c in dates if not (_says(header[c], _LATER) or _says(header[c], _DUE))]
+        open_ = [c for c in open_ if not header[c].startswith(":")]
+        return [c for c in open_ if not _says(header[c], _APPOINTMENT)] or open_
+
+    def _from_parts(self) -> list[int]:
+        """A new column of dates for each year, month and day that are about the same event."""
+        events: dict[str, dict[int, int]] = {}
+        for column, title in enumerate(self.table.header):
+            if (part := _part(title)) is not None and column not in self.dates:
+                event = " ".join(word for word in _subject(title) if _part(word) is None)
+                events.setdefault(event, {}).setdefault(part, column)
+        whole = [parts for parts in events.values() if parts.keys() >= {0, 1, 2}]
+        joined = [self._join([p[i] for i in range(5 if len(p) == 5 else 3)]) for p in whole]
+        return [column for column in joined if column in self.dates]
+
+    def _join(self, columns: list[int]) -> int:
+        """A new column, from those of the year, month, day and perhaps hour and minute."""
+        table = self.table
+        table.load(columns)
+        year, month, day, *clock = (table[c].str.strip().str.removesuffix(".0") for c in columns)
+        cells = year + " " + month + " " + day
+        if clock:
+            cells += " " + clock[0] + ":" + clock[1].str.zfill(2)
+        column = table.add("+".join(table.header[c] for c in columns), cells)
+        if (stamps := times.split(cells)).dated.mean() >= 0.5:
+            self.dates[column] = stamps
+        return column
+
+    def about_time(self, when: When) -> list[str]:
+        """A warning if the column that was found may not be when the calls were made."""
+        title = self.table.header[when.date]
+        if _says(title, _APPOINTMENT):
+            return [
+                f"The appointments in {title!r} stand in for the calls' times, so each call comes "
+                "as a surprise. If a column says when it was booked, name it with --time."
+            ]
+        if _suggests_time(title) or _says(title, _MADE) or not _subject(title) or "+" in title:
+            return []
+        return [
+            f"{title!r} is read as the calls' time, though its name does not say so; see --time."
+        ]
+
+    def arrived(self, stated: str | None) -> When | None:
+        """When a technician really came. It is read only if it is asked for."""
+        return self._stated(stated, "--arrived") if stated else None
 
     def due(self, stated: str | None, taken: list[int]) -> When | int | None:
         """When each call was promised for: dates, or one column of durations."""
@@ -233,10 +297,20 @@ class Columns:
         found = [c for c in named if c not in taken and self._holds_durations(c)]
         return self._only(found, "--service")
 
+    def finished(self, stated: str | None, taken: list[int]) -> When | None:
+        """When each visit ended, which with a real arrival tells how long it lasted."""
+        if stated:
+            when = self._stated(stated, "--service")
+            return when if when.date in self.dates else None
+        named = [c for c in self.dates if _says(self.table.header[c], _FINISH) and c not in taken]
+        column = self._only(named, "--service")
+        return None if column is None else self._with_clock(column, "--service")
+
     def _holds_durations(self, column: int) -> bool:
         """Most of its cells, or of its different cells: "pending" may fill any number of rows."""
         cells = self.table.sample[column]
-        shares = (some.str.match(r"\s*(PT)?\d").mean() for some in (cells, cells.drop_duplicates()))
+        start = r"\s*(PT|P\d+D|\d)"
+        shares = (some.str.match(start).mean() for some in (cells, cells.drop_duplicates()))
         return column not in self.dates and any(share >= 0.5 for share in shares)
 
     def _only(self, columns: list[int], flag: str) -> int | None:
@@ -245,11 +319,23 @@ class Columns:
         return columns[0] if columns else None
 
     def _stated(self, stated: str, flag: str) -> When:
-        """A flag names one column, or a date and a time joined by a plus sign or a comma."""
-        titles = [words(title) for title in self.table.header]
-        parts = re.split("[+,]", stated)
-        if len(parts) == 2 and words(stated) not in titles:
-            return When(*(self.table.find(part.strip(), flag) for part in parts))
+        """A flag names one column, or several joined by plus signs or commas.
+
+        Two are a date and a time. More are a year, month, day, hour and minute.
+        """
+        header = self.table.header
+        names = re.split("[+,]", stated)
+        if 2 <= len(names) <= len(_PARTS) and words(stated) not in map(words, header):
+            found = [self.table.find(name.strip(), flag) for name in names]
+            if len(found) == 2:
+                return When(*found)
+            if {_part(header[c]) for c in found[:3]} == {0, 1, 2}:
+                found[:3] = sorted(found[:3], key=lambda c: _part(header[c]) or 0)
+            return (
+                When(self._join(found[:3]), found[3])
+                if len(found) == 4
+                else When(self._join(found))
+            )
         column = self.table.find(stated, flag)
         if column in self.clocks:
             subject = _subject(self.table.header[column])
@@ -280,7 +366,7 @@ class Columns:
         if len(own) > 1:
             raise InputError(
                 f"{self.table.listed(own)} could each be the time of day of {header[date]!r}; "
-                f"choose one, as in {flag} '{header[date]}+{header[own[0]]}'"
+                f"choose one, as in {flag} {header[date] + '+' + header[own[0]]!r}"
             )
         return When(date, own[0] if own else None)
 

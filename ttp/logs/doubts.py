@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ttp.logs.tables import counted
 from ttp.logs.times import Stamps
 
 _TOO_MANY_TO_COINCIDE = 10  # calls
@@ -47,9 +48,9 @@ def about_clocks(stamps: Stamps, time: pd.Series) -> list[str]:
     if lacking.any():
         days = time[used][lacking.to_numpy()]
         return [
-            f"{len(days):,} rows have a date but no time of day ({days.min():%F} to "
-            f"{days.max():%F}). They count from midnight, so they are known before their day's "
-            f"other calls. {elsewhere}"
+            f"There is a date but no time of day in {counted(len(days), 'row')} ({days.min():%F} "
+            f"to {days.max():%F}). Such a call counts from midnight, so it is known before its "
+            f"day's other calls. {elsewhere}"
         ]
     hours = set(seconds // 3600)
     if len(seconds) >= 5 * _TOO_MANY_TO_COINCIDE and {1, 2, 11, 12} <= hours <= set(range(1, 13)):

@@ -1,4 +1,4 @@
-"""The columns that a log may lack: service, promise, appointment, priority and skill."""
+"""The columns that a log may lack: arrival, service, promise, appointment, priority and skill."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -12,7 +12,7 @@ import pandas as pd
 from ttp.logs import numbers, priorities, times
 from ttp.logs.columns import Columns, When
 from ttp.logs.flags import IGNORE, Reading
-from ttp.logs.tables import is_blank, tidy
+from ttp.logs.tables import counted, is_blank, tidy
 from ttp.problem.errors import InputError
 
 _LONGEST_VISIT = 1440  # minutes
@@ -20,6 +20,7 @@ _LIKELY_MEDIAN_VISIT = (4, 480)  # minutes; hours lie below this, and seconds ab
 _LONGEST_PROMISE = 1e7  # minutes; more would overflow a date
 _PLACEHOLDER_YEAR = 2099
 _WHAT = {  # in the order in which they are sought
+    "arrived": "arrivals",
     "appointment": "appointments",
     "due": "promised times",
     "service": "service times",
@@ -59,10 +60,12 @@ class Extras:
         self.understood = {"service": "no column", "promised": "no column"}
         self.taken = when.columns  # no column serves twice, unless a flag says so
         self.found: dict[str, When | int] = {}
+        self.values: dict[str, Any] = {}
         finders: dict[str, Callable[[str | None], When | int | None]] = {
+            "arrived": columns.arrived,
             "appointment": lambda stated: columns.appointment(stated, self.taken),
             "due": lambda stated: columns.due(stated, self.taken),
-            "service": lambda stated: columns.service(stated, self.taken),
+            "service": lambda stated: self._find_service(columns, stated),
             "priority": lambda stated: columns.labels(stated, "--priority"),
             "skill": lambda stated: columns.labels(stated, "--skill"),
         }
@@ -75,23 +78,45 @@ class Extras:
         if reading.priorities and "priority" not in self.found:
             raise InputError("--priorities: no column holds priorities; name it with --priority")
 
+    def _find_service(self, columns: Columns, stated: str | None) -> When | int | None:
+        """A column of durations, or else, beside real arrivals, of the times when visits ended."""
+        column = None if stated else columns.service(None, self.taken)
+        if column is None and "arrived" in self.found:
+            return columns.finished(stated, self.taken) or columns.service(stated, self.taken)
+        return columns.service(stated, self.taken)
+
     def read(self, made: Made) -> dict[str, Any]:
         """The columns of ``CallLog.calls``. Service and due are there even if the log has none."""
-        readers: dict[str, Callable[[Any, Made], Any]] = {
-            "service": self._service,
-            "due": self._due,
-            "appointment": self._appointment,
-            "priority": self._priority,
-            "skill": self._skill,
+        self.values = {
+            "service": np.nan,
+            "due": pd.Series(pd.NaT, made.time.index, made.time.dtype),
         }
-        values = {"service": np.nan, "due": pd.Series(pd.NaT, made.time.index, made.time.dtype)}
-        for key, read in readers.items():
+        for key in ("arrived", "service", "due", "appointment", "priority", "skill"):
             if key in self.found:
                 with optional(bool(getattr(self.reading, key)), _WHAT[key], self.warnings):
-                    values[key] = read(self.found[key], made)
-        return values
+                    self.values[key] = getattr(self, f"_{key}")(self.found[key], made)
+        return self.values
 
-    def _service(self, column: int, made: Made) -> np.ndarray:
+    def _arrived(self, source: When, made: Made) -> pd.Series:
+        arrived, how = self._moments(source, made)
+        arrived = _from(made.time, arrived)
+        if arrived[made.usable].isna().all():
+            raise InputError(f"--arrived: {self.table.listed(source.columns)} holds no later time")
+        self._describe(
+            "arrival", source.columns, how, arrived.isna() & made.usable, "before the call"
+        )
+        return arrived
+
+    def _service(self, column: When | int, made: Made) -> np.ndarray:
+        if isinstance(column, When):
+            spent = self._moments(column, made)[0] - self.values["arrived"]
+            minutes = (spent / pd.Timedelta(minutes=1)).where(
+                lambda m: m.between(0, _LONGEST_VISIT)
+            )
+            how = [f"less the arrival, median {minutes[made.usable].median():.4g} minutes"]
+            lacks = minutes.isna() & self.values["arrived"].notna() & made.usable
+            self._describe("service", column.columns, how, lacks, "not within a day of the arrival")
+            return minutes.to_numpy()
         title = self.table.header[column]
         cells = self.table[column].where(made.usable, "")
         unit = numbers.UNITS.get(self.reading.service_unit or "") or numbers.unit(title)
@@ -137,8 +162,16 @@ class Extras:
 
     def _appointment(self, source: When, made: Made) -> pd.Series:
         """When each visit may start. A date means its opening, and a window its start."""
+        visit, how = self._moments(source, made)
+        visit = _from(made.time.dt.floor("D"), visit)
+        lacks = visit.isna() & made.usable
+        self._describe("appointment", source.columns, how, lacks, "before the call's day")
+        return visit.where(visit > made.time)
+
+    def _moments(self, source: When, made: Made) -> tuple[pd.Series, list[str]]:
+        """Dates and times, or bare times of day that follow the call; and how they were read."""
         used = source.columns
-        has_dates = source.date in self.dates
+        has_dates = source.date in self.dates or source.clock is not None
         if not has_dates:
             source = When(source.date, clock=source.date)
         stamps = source.stamps(self.table)
@@ -157,11 +190,7 @@ class Extras:
             visit = day + pd.to_timedelta(seconds, unit="s")
             visit = visit.mask(visit < made.time, visit + pd.Timedelta(days=1))
             how.append("the next time that the clock shows it")
-        visit = _from(day, visit)
-        self._describe(
-            "appointment", used, how, visit.isna() & made.usable, "before the call's day"
-        )
-        return visit.where(visit > made.time)
+        return visit, how
 
     def _priority(self, column: int, made: Made) -> np.ndarray:
         stated = priorities.stated_weights(self.reading.priorities)
@@ -173,7 +202,9 @@ class Extras:
     def _skill(self, column: int, made: Made) -> np.ndarray:
         filled = made.usable & ~is_blank(self.table[column])
         cells = self.table[column].where(filled, "")
-        self.understood["skill"] = f"{self.table.listed([column])}, in {filled.sum():,} calls"
+        self.understood["skill"] = (
+            f"{self.table.listed([column])}, in {counted(filled.sum(), 'row')}"
+        )
         return cells.map({cell: tidy(cell) for cell in cells.unique()}).to_numpy(object)
 
     def _on_the_calls_clock(self, source: When, stamps: times.Stamps, made: Made) -> pd.Series:
@@ -189,10 +220,10 @@ class Extras:
         lacking = np.flatnonzero(lacks)
         self.understood[kind] = ", ".join([" with ".join(table.listed([c]) for c in used), *how])
         if len(lacking):
-            self.understood[kind] += f"; none in {len(lacking):,} calls"
+            self.understood[kind] += f"; none in {counted(len(lacking), 'row')}"
         if len(bad := lacking[~is_blank(table[used[0]].iloc[lacking])]):
             self.warnings.append(
-                f"{len(bad):,} {kind} times are unreadable or {odd}, and are ignored; "
+                f"Ignored as unreadable or {odd}: {counted(len(bad), f'{kind} time')}; "
                 f"the first is {table[used[0]].iloc[bad[0]]!r:.40} in row {table.rows[bad[0]]}."
             )
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from ttp.logs.tables import DEGREES, Score, Sought, Table, words
 from ttp.problem.errors import InputError
 
 _LAYER_MARKS = (b"\0\0\x27\x0a", b"SQLite f")  # a shapefile, a GeoPackage
+_LAYER_KEY = re.compile(rb'"(features|geometry|arcs)"\s*:|<kml')
+_PACKED = re.compile(r"(?i)(\.(gz|bz2|xz))+$")
 _XML = re.compile(rb"(\xef\xbb\xbf)?(<\?xml|<service_requests)")
 
 
@@ -54,8 +57,38 @@ def read_table(
     return tables[name]
 
 
+def is_layer(source: Source) -> bool:
+    """Whether a file starts as a map layer does."""
+    start = source.start(1 << 16)
+    return start.startswith(_LAYER_MARKS) or bool(_LAYER_KEY.search(start))
+
+
+def unpacked_name(source: Source) -> Path:
+    """``calls.csv`` for ``logs/calls.csv.gz``."""
+    return Path(_PACKED.sub("", Path(source.name or source.path).name))
+
+
 def read_layer(path: str | os.PathLike[str]) -> Any:
     """The one layer of any file that geopandas reads, in WGS84 if it names its projection."""
+    try:
+        return _read_layer(path)
+    except InputError:
+        if not (Path(path).is_file() and (sources := unpack(path))[0].layers):
+            raise
+    # GDAL opens only some packings, and looks into no folder of a zip.
+    with tempfile.TemporaryDirectory(prefix="ttp-") as folder:
+        copies = {Path(folder, unpacked_name(source)): source for source in sources}
+        layers = [s for s in sources if is_layer(s) and unpacked_name(s).suffix.lower() != ".shx"]
+        if len(layers) > 1:
+            names = ", ".join(repr(source.name) for source in layers)
+            raise InputError(f"should hold one map layer, but has {names}")
+        for copy, source in copies.items():
+            with copy.open("wb") as file:
+                file.writelines(source.blocks())
+        return _read_layer(Path(folder, unpacked_name((layers or sources)[0])))
+
+
+def _read_layer(path: str | os.PathLike[str]) -> Any:
     import geopandas as gpd  # a second to import
 
     try:

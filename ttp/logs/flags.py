@@ -1,6 +1,7 @@
 """What a user may say about a log that does not speak for itself."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ttp.logs import numbers, priorities, times
@@ -31,6 +32,9 @@ class Reading:
     priorities: str | None = None  # weights, such as "gold=3,silver=1"
     appointment: str | None = None
     skill: str | None = None
+    where: str | Sequence[str] | None = None  # such as "unit=medic,private"; several must all hold
+    id: str | None = None
+    arrived: str | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *times.ORDERS):

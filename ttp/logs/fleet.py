@@ -8,9 +8,9 @@ import pandas as pd
 
 from ttp.demand import cutting
 from ttp.logs.hours import Hours
-from ttp.logs.roster import Roster, read_roster, skills_in
+from ttp.logs.roster import Member, Roster, read_roster, skills_in, within
 from ttp.logs.setup import Setup
-from ttp.logs.tables import plain
+from ttp.logs.tables import counted, plain
 from ttp.logs.zones import Zoning
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Zone
@@ -35,8 +35,10 @@ class Fleet:
         """How long the mean technician works in a day."""
         if self.roster is None:
             return hours.length
-        spans = (self.roster.spans(member, hours) for member in self.roster.members)
-        return float(np.mean([sum(b - a for a, b in own) or hours.length for own in spans]))
+        members = self.roster.members
+        days = [own for m in members for own in (m.dates.values() if m.dates else [m.hours])]
+        minutes = [np.diff(within([own] * 3, hours)).sum() if own else hours.length for own in days]
+        return float(sum(minutes) / len(members) / (len(self.roster.dates) or 1))
 
     def settle(
         self,
@@ -48,8 +50,12 @@ class Fleet:
     ) -> pd.Series | None:
         """Note who works where and when, and return each call's skill by its name in the roster."""
         roster = self.roster
+        self._hours = hours
         again = "in the same zones, drawn" if self.setup.carry_over else "in zones drawn"
-        drawn = f"Each day they start {again} by past demand (seed {self.setup.seed})"
+        start = (
+            "They start in zones drawn" if hours.round_the_clock else f"Each day they start {again}"
+        )
+        drawn = f"{start} by past demand (seed {self.setup.seed})"
         if roster is None:
             notes["technicians"] = (
                 f"{self.size}, all alike and without breaks. {drawn}, and they return to no depot."
@@ -73,19 +79,58 @@ class Fleet:
             return None
         return self._skills(roster, calls, warnings)
 
-    def on(self, shift: int, zones: tuple[Zone, ...]) -> list[dict[str, Any]]:
-        """The technicians of the instance that starts with a shift."""
+    def on(self, shift: int, zones: tuple[Zone, ...], days: int = 1) -> list[dict[str, Any]]:
+        """The technicians of the instance that starts with a shift, and lasts so many days."""
         rng = np.random.default_rng([self.setup.seed, shift])
         drawn = cutting.technicians(zones, self.size, rng)
-        return [dict(alike) | given for alike, given in zip(drawn, self._given, strict=True)]
+        fleet = [dict(alike) | given for alike, given in zip(drawn, self._given, strict=True)]
+        roster = self.roster
+        if roster is None or not (roster.dates or self._hours.round_the_clock):
+            return fleet
+        dates = self._dates(roster, shift, days)
+        for technician, member in zip(fleet, roster.members, strict=True):
+            technician["hours"] = self._spans(member, dates)
+        if not (present := [technician for technician in fleet if technician["hours"] != []]):
+            raise InputError(f"{roster.path}: nobody works on {dates[1]}, which has calls")
+        return present
+
+    def _dates(self, roster: Roster, shift: int, days: int) -> list[str]:
+        """The dates of an instance's shifts, with one more on each side for the night's hours.
+
+        Round the clock, as many days again follow, to serve what is left.
+        """
+        hours = self._hours
+        if roster.dates and self.setup.carry_over and not hours.round_the_clock:
+            raise InputError(
+                f"{roster.path}: is by date, but with --carry-over every day has the same hours; "
+                "give each technician one row, or drop --carry-over"
+            )
+        own = [hours.date(shift + day) for day in range(days)]
+        for date in own:
+            if roster.dates and date not in roster.dates:
+                raise InputError(f"{roster.path}: has no row for {date}; add it, or lower --days")
+        later = range(days, 2 * days + 2 if hours.round_the_clock else days + 1)
+        before, *after = (hours.date(shift + day) for day in (-1, *later))
+        after = [date if date in roster.dates else own[-1] for date in after]
+        return [before if before in roster.dates else own[0], *own, *after]
+
+    def _spans(self, member: Member, dates: list[str]) -> list[tuple[float, float]] | None:
+        """Somebody's hours on those dates: None for any time, and none if they are off."""
+        hours = self._hours
+        if member.dates is None:
+            return within([member.hours] * len(dates), hours) or None
+        all_day = [(float(hours.opens), float(hours.opens + hours.length))]
+        days = [member.dates[date] or all_day if date in member.dates else [] for date in dates]
+        return within(days, hours)
 
     def _skills(self, roster: Roster, calls: pd.DataFrame, warnings: list[str]) -> pd.Series:
         """A call that needs several skills gets one that stands for all, such as "gas + roofs"."""
         spelling = {plain(skill): skill for member in roster.members for skill in member.skills}
         held = [set(map(plain, member.skills)) for member in roster.members]
-        may_defer = self.setup.carry_over or any(member.hours for member in roster.members)
+        carries_over = self.setup.carry_over and not self._hours.round_the_clock
+        may_defer = carries_over or any(m.hours or m.dates for m in roster.members)
         names = {}
-        for cell, rows in calls.groupby("skill")["row"]:
+        for cell, rows in calls.groupby("skill")["id"]:
             needed = {plain(skill): skill for skill in skills_in(str(cell))}
             if not needed:
                 continue
@@ -98,10 +143,8 @@ class Fleet:
                 continue
             fault = f"{unknown('skill', name, spelling.values())}. Nobody in {roster.path} has it"
             if not may_defer:
-                raise InputError(
-                    f"the log's row {rows.min()}: {fault}; add it, or pass --skill none"
-                )
-            warnings.append(f"{len(rows):,} calls will be deferred: {fault}.")
+                raise InputError(f"the call {rows.iloc[0]}: {fault}; add it, or pass --skill none")
+            warnings.append(f"{counted(len(rows), 'call')} will be deferred: {fault}.")
         return calls["skill"].map(names)
 
 
@@ -112,9 +155,9 @@ def _cut_hours(roster: Roster, hours: Hours) -> list[str]:
         for member in roster.members
         if np.diff(roster.spans(member, hours)).sum() < np.diff(member.hours).sum()
     ]
-    if not cut:
+    if not cut or hours.round_the_clock:
         return []
     return [
-        f"The hours of {len(cut)} technicians, such as {cut[0]!r}, are cut to the working hours, "
-        f"{hours}. To keep them whole, widen --hours."
+        f"The hours of {counted(len(cut), 'technician')}, such as {cut[0]!r}, are cut to the "
+        f"working hours, {hours}. To keep them whole, widen --hours."
     ]

@@ -36,6 +36,11 @@ class Hours:
         shift = np.busday_count(_MONDAY, day + over.astype(int), weekmask=self.weekdays)
         return shift, np.where(working, minutes, 0.0)
 
+    @property
+    def round_the_clock(self) -> bool:
+        """Whether one shift opens as the last one closes."""
+        return self.length == DAY
+
     def date(self, shift: int) -> str:
         """The day on which a shift opens."""
         return str(np.busday_offset(_MONDAY, shift, roll="forward", weekmask=self.weekdays))

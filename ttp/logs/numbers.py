@@ -21,6 +21,7 @@ _SPELLINGS = {
 MINUTES_IN = {word: minutes for minutes, names in _SPELLINGS.items() for word in names.split()}
 _SPOKEN = MINUTES_IN | {"hora": 60.0, "heure": 60.0, "day": 1440.0}  # no unit in a column's name
 _NUMBER = r"\d+(?:\.\d+)?"
+_CLOCK = re.compile(r"(?:(\d+)(?: ?days?,? ?|[. ]))?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _ANGLE = re.compile(
     rf"([-+(nsewo]?) ?({_NUMBER}) ?[°º]? ?(?:({_NUMBER}) ?['′’] ?(?:({_NUMBER}) ?[\"″”']*)?)?"
     r" ?([-)nsewo]?)"
@@ -49,14 +50,16 @@ def degrees(cells: pd.Series) -> np.ndarray:
 
 
 def minutes(cells: pd.Series, per_unit: float = 1.0) -> np.ndarray:
-    """Durations such as ``90``, ``1,5 h``, ``1:30`` or ``PT90M``; bare ones in the given unit."""
+    """Durations such as ``90``, ``1,5 h``, ``0 days 01:30`` or ``PT90M``; bare in ``per_unit``."""
     point = _decimal_mark(cells)
 
     def read(text: str) -> float:
         text = _plain(text).replace("," if point == "." else ".", "").replace(point, ".")
-        if clock := re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", text):
-            return 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
-        text = re.sub(r"(?<=\dh)\s?([0-5]\d)$", r"\1m", text.removeprefix("pt"))  # 1h30
+        text = re.sub(r"^p(\d+)d(t|$)", r"\1days", text).removeprefix("pt")  # ISO 8601
+        if clock := _CLOCK.fullmatch(text):
+            days, hours, sixtieths, seconds = (float(part or 0) for part in clock.groups())
+            return 1440 * days + 60 * hours + sixtieths + seconds / 60
+        text = re.sub(r"(?<=\dh)\s?([0-5]\d)$", r"\1m", text)  # 1h30
         parts = re.findall(rf"({_NUMBER}) ?([a-z]+)", text)
         if parts and not re.sub(rf"{_NUMBER} ?[a-z]+|[ .]", "", text):
             return sum(float(amount) * _SPOKEN.get(name, np.nan) for amount, name in parts)
@@ -69,6 +72,8 @@ def minutes(cells: pd.Series, per_unit: float = 1.0) -> np.ndarray:
 def _decimal_mark(cells: pd.Series) -> str:
     """Whether 1,200 is a little over one or twelve hundred, by the numbers around it."""
     numbers = [_plain(text) for text in cells.unique() if re.search(r"\d", text)]
+    if any(re.search(r"\d\.\d", text) for text in numbers if ":" in text):  # 0:20:07.125
+        return "."
     marked = [found[0] for text in numbers if (found := re.search(r"\d[\d.,]*[.,]\d+", text))]
     grouped = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
     sure = {max(".,", key=text.rfind): text for text in marked if not grouped.fullmatch(text)}

@@ -7,9 +7,10 @@ usually has m calls has none with probability exp(-m). For m = 5 that is under 1
 import numpy as np
 import pandas as pd
 
-from ttp.logs.hours import Hours
+from ttp.logs.hours import DAY, Hours
 from ttp.logs.reader import CallLog
 from ttp.logs.setup import Setup
+from ttp.logs.tables import counted
 from ttp.problem.errors import InputError
 
 _USUAL_DAYS = 10
@@ -36,29 +37,26 @@ def evaluated_shifts(
     # The last evening's calls alone would make a poor day.
     if len(shifts) > 2 and hours.date(shifts[-1]) > f"{calls['time'].iloc[-1]:%Y-%m-%d}":
         shifts = shifts[:-1]
-    elif missed := _ends_early(calls, hours):
+    elif doubt := _ends_early(calls, hours):
         outcome = "It is not evaluated." if len(shifts) > 2 else "Only that day can be evaluated."
-        warnings.append(
-            f"The last day, {hours.date(shifts[-1])}, is cut short: the log ends at "
-            f"{calls['time'].iloc[-1]:%H:%M}, and other days have {missed:.0f} calls later than "
-            f"that. {outcome}"
-        )
+        warnings.append(f"{doubt} {outcome}")
         shifts = shifts[: max(2, len(shifts) - 1)]
     wanted = setup.days
     usual = _USUAL_DAYS_ON_END if setup.carry_over else _USUAL_DAYS
     count = min(wanted or min(usual, len(shifts) // 2), len(shifts) - 1)
     if wanted and count < wanted:
         warnings.append(
-            f"Only {count} of the {wanted} days asked for are evaluated: the log has "
+            f"Only {count} of the {wanted} days asked for can be evaluated: the log has "
             f"{len(shifts)}, and the first is needed as history."
         )
     chosen = shifts[-count:]
-    notes["days evaluated"] = f"{_period(calls, hours, chosen)}: the last of the log."
+    visits = calls.get("visit", calls["shift"]).between(chosen[0], chosen[-1]).sum()
+    notes["days evaluated"] = f"{_period(hours, chosen, visits)}: the last of the log."
     if later := (calls["shift"] > chosen[-1]).sum():
         notes["days evaluated"] += f" Calls of later shifts, which are not whole: {later:,}."
     notes["history"] = (
-        f"{_period(calls, hours, shifts[:-count])}. Zones, demand, idle points and the forecast "
-        "use no later call."
+        f"{_period(hours, shifts[:-count], (calls['shift'] < chosen[0]).sum())}. Zones, demand, "
+        "idle points and the forecast use no later call."
     )
     return chosen
 
@@ -70,33 +68,45 @@ def whole_days(
     past = calls[is_past]
     first = past["shift"].iloc[0]
     has_others = past["shift"].iloc[-1] > first
-    if missed := _starts_late(past if has_others else calls, hours):
+    if doubt := _starts_late(past if has_others else calls, hours):
         outcome = "The forecast leaves it out." if has_others else "The forecast will be too low."
-        warnings.append(
-            f"The first day, {hours.date(first)}, is cut short: the log starts at "
-            f"{past['time'].iloc[0]:%H:%M}, and other days have {missed:.0f} calls by then. "
-            + outcome
-        )
-    return past[past["shift"] > first] if missed and has_others else past
+        warnings.append(f"{doubt} {outcome}")
+    return past[past["shift"] > first] if doubt and has_others else past
 
 
-def _period(calls: pd.DataFrame, hours: Hours, shifts: np.ndarray) -> str:
-    first, last, count = hours.date(shifts[0]), hours.date(shifts[-1]), calls["shift"].isin(shifts)
+def about_ends(log: CallLog) -> list[str]:
+    """The warnings of a first or last day cut short, before the working hours are known."""
+    whole = Hours(0, DAY, (True,) * 7)
+    shift, minute = whole.locate(log.calls["time"])
+    calls = log.calls[["time"]].assign(shift=shift, minute=minute)
+    return [doubt for doubt in (_starts_late(calls, whole), _ends_early(calls, whole)) if doubt]
+
+
+def _period(hours: Hours, shifts: np.ndarray, calls: int) -> str:
+    first, last = hours.date(shifts[0]), hours.date(shifts[-1])
     days = f"{len(shifts):,} days from {first} to {last}" if first != last else first
-    return f"{days}, with {count.sum():,} call{'s' * int(count.sum() != 1)}"
+    return f"{days}, with {counted(calls, 'call')}"
 
 
-def _ends_early(calls: pd.DataFrame, hours: Hours) -> float:
-    """The calls that other days have after the hour of the log's last one; 0 if they are few."""
+def _ends_early(calls: pd.DataFrame, hours: Hours) -> str:
+    """A doubt, if other days have many calls after the hour of the log's last one."""
     last = calls.iloc[-1]
-    return _missed(calls, hours, last["shift"], calls["minute"] > last["minute"])
+    missed = _missed(calls, hours, last["shift"], calls["minute"] > last["minute"])
+    return bool(missed) * (
+        f"The last day, {hours.date(last['shift'])}, is cut short: the log ends at "
+        f"{last['time']:%H:%M}, and other days have {missed:.0f} calls later than that."
+    )
 
 
-def _starts_late(calls: pd.DataFrame, hours: Hours) -> float:
-    """The calls that other days have between opening and the hour of the log's first one."""
+def _starts_late(calls: pd.DataFrame, hours: Hours) -> str:
+    """A doubt, if other days have many calls between opening and the hour of the first one."""
     first = calls.iloc[0]
     before = calls["minute"].between(0, first["minute"], inclusive="neither")
-    return _missed(calls, hours, first["shift"], before)
+    missed = _missed(calls, hours, first["shift"], before)
+    return bool(missed) * (
+        f"The first day, {hours.date(first['shift'])}, is cut short: the log starts at "
+        f"{first['time']:%H:%M}, and other days have {missed:.0f} calls by then."
+    )
 
 
 def _missed(calls: pd.DataFrame, hours: Hours, shift: int, in_stretch: pd.Series) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ttp.logs.tables import is_blank, plain, words
+from ttp.logs.tables import counted, is_blank, plain, words
 from ttp.problem.errors import InputError
 
 _WORDS = {  # English, Spanish, Portuguese and French; each step doubles the weight
@@ -60,9 +60,10 @@ def read_priorities(cells: pd.Series, stated: dict[str, float]) -> Priorities:
     warnings = []
     if strangers := list(found.index[found.isna()]):
         names = ", ".join(f"{text!r:.30}" for text in strangers[:_SHOWN])
+        calls = counted(filled.isin(strangers).sum(), "call")
         warnings.append(
-            f"{filled.isin(strangers).sum():,} calls have a priority that is not understood, and "
-            f"weigh 1: {names}. Give weights as in --priorities '{strangers[0]:.30}=2'."
+            f"A priority that is not understood weighs 1, in {calls}: {names}. "
+            f"Give weights as in --priorities {strangers[0][:30] + '=2'!r}."
         )
     numbers = {_number(text) for text in known.index if plain(text) not in stated}
     if len(numbers) > 1 and numbers <= set(range(1, _MOST_RANKS + 1)):

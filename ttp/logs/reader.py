@@ -1,20 +1,20 @@
 """Read a call log: each row becomes a call, or is set aside with its reason."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ttp.logs import columns, districts, doubts, places, times
+from ttp.logs import columns, districts, doubts, places, rows, times
 from ttp.logs.columns import Columns, When
 from ttp.logs.extras import Extras, Made, optional
 from ttp.logs.files import read_table
 from ttp.logs.flags import IGNORE, Reading
 from ttp.logs.sources import Tell, blaming
-from ttp.logs.tables import CUT, Table, is_blank, words
+from ttp.logs.tables import CUT, Table, counted, is_blank, words
 from ttp.logs.zones import Zoning, read_zones
 from ttp.problem.errors import InputError
 from ttp.problem.progress import progress
@@ -26,9 +26,9 @@ class CallLog:
 
     path: Path
     # By time: row, time, lat, lon, service (minutes or NaN) and due (or NaT). Where the log has
-    # them, also district, priority, appointment and skill.
+    # them, also district, priority, appointment and skill. If asked for, id and arrived (or NaT).
     calls: pd.DataFrame
-    set_aside: pd.DataFrame  # row, reason
+    set_aside: pd.DataFrame  # row, reason, and id if the calls have one
     understood: dict[str, str]
     warnings: list[str]
 
@@ -55,14 +55,15 @@ class CallLog:
             f"{calls[axis].min():.4f} to {calls[axis].max():.4f}" for axis in ("lat", "lon")
         )
         lines = self.understood | {
-            "rows": f"{facts['rows']:,}, of which {facts['usable']:,} are usable",
+            "rows": f"{facts['rows']:,}, which give {counted(facts['usable'], 'usable call')}",
             "period": f"{facts['first']} to {facts['last']}".replace("T", " "),
             "area": f"latitude {lat}, longitude {lon}",
         }
         reasons = []
-        for reason, rows in self.set_aside.groupby("reason", sort=False)["row"]:
-            first = ", ".join(map(str, rows[:3])) + ", ..." * (len(rows) > 3)
-            reasons.append(f"{len(rows):,} {reason} (row{'s' * (len(rows) > 1)} {first})")
+        key = "id" if "id" in self.set_aside else "row"
+        for reason, names in self.set_aside.groupby("reason", sort=False)[key]:
+            first = ", ".join(map(str, names[:3])) + ", ..." * (len(names) > 3)
+            reasons.append(f"{len(names):,} {reason} ({key}{'s' * (len(names) > 1)} {first})")
         if places.FAR in self.skipped:
             reasons.append("a larger --radius keeps far rows")
         return lines | {"set aside": "; ".join(reasons) or "none"}
@@ -109,36 +110,41 @@ class _Reader:
         self.zoning = None if reading.district == IGNORE else zoning
         self.columns = Columns(table)
         self.understood = {"file": table.form + "; the encoding is a guess" * table.guessed}
-        self.warnings: list[str] = []
+        self.warnings = [f"The file {table.partial}."] if table.partial else []
+        self.last = len(table.header) - 1  # of the file's own columns
         self.order = reading.date_order
 
     def log(self, path: Path, tell: Tell) -> CallLog:
         table = self.table
         reading = self.reading
+        kept = rows.wanted(table, reading.where, self.warnings)
         when = self.columns.time(reading.time)
+        self.warnings += [] if reading.time else self.columns.about_time(when)
         extras = Extras(self.columns, reading, when, self.warnings)
-        taken = extras.taken
+        own_id = [table.find(reading.id, "--id")] if reading.id else []
+        taken = extras.taken + own_id
         table.load(taken + places.named(table.header, "lat") + places.named(table.header, "lon"))
 
         tell("places")
         self.understood["time"] = ""  # it is listed first
-        where, district = self._places(taken)
+        where, district = self._places(taken, kept)
+        where = replace(where, lat=np.where(kept, where.lat, np.nan))  # others may be another city
         tell("times")
         stamps = when.stamps(table)
         time = self._times(when, stamps, float(pd.Series(where.lon).median()))
         tell("checks")
-        reasons = self._reasons(when, time, where, district)
+        reasons = np.where(kept, self._reasons(when, time, where, district), rows.UNWANTED)
         usable = reasons == ""
-        set_aside = pd.DataFrame({"row": table.rows[~usable], "reason": reasons[~usable]})
+        listed = pd.DataFrame({"row": table.rows, "reason": reasons})
         if not usable.any():
-            counts = set_aside.groupby("reason")["row"].agg(["size", "first"])
+            counts = listed.groupby("reason")["row"].agg(["size", "first"])
             causes = (f"{why} ({n:,}, from row {row})" for why, n, row in counts.itertuples())
             raise InputError(
                 f"no row is usable: {'; '.join(causes)}. The columns read were "
                 f"{table.listed([*when.columns, *where.columns])}; --time, --lat and --lon "
                 "name others"
             )
-        self.warnings += doubts.about_losses(reasons)
+        self.warnings += doubts.about_losses(reasons[kept])
         self.warnings += doubts.about_clocks(stamps, time.where(usable))
         calls = pd.DataFrame({"row": table.rows, "time": time, "lat": where.lat, "lon": where.lon})
         if district is not None:
@@ -146,14 +152,30 @@ class _Reader:
         tell("the other columns")
         calls = calls.assign(**extras.read(Made(stamps, time, usable, self.order)))
         self.understood |= extras.understood
-        calls = calls[usable].sort_values("time", kind="stable", ignore_index=True)
+        self.warnings += rows.about_cancelled(table, usable)
+        if own_id:
+            calls["id"] = listed["id"] = rows.ids(table, own_id[0])
+            calls = rows.joined(calls[kept], usable[kept], self.warnings)
+            listed.loc[usable & ~listed["row"].isin(calls["row"]), "reason"] = rows.JOINED
+            self.understood["id"] = table.listed(own_id)
+        else:
+            calls = calls[usable]
+            self.warnings += rows.about_repeats(table, calls, [*taken, *where.columns])
+        if "arrived" in calls:
+            waits = (calls["arrived"] - calls["time"]).dropna() / pd.Timedelta(minutes=1)
+            reached = f"{counted(len(waits), 'call')} reached, in {waits.mean():.2f} minutes"
+            self.understood["response"] = f"{reached} on average"
+        calls = calls.sort_values("time", kind="stable", ignore_index=True)
+        set_aside = listed[listed["reason"] != ""].reset_index(drop=True)
         if self.reading.radius is None and np.ptp(calls["lat"]) > 10:
             self.warnings.append(
                 "The calls lie over 1,000 km apart. If some are misplaced, pass --radius KM."
             )
         return CallLog(path, calls, set_aside, self.understood, self.warnings)
 
-    def _places(self, taken: list[int]) -> tuple[places.Places, np.ndarray | None]:
+    def _places(
+        self, taken: list[int], kept: np.ndarray
+    ) -> tuple[places.Places, np.ndarray | None]:
         """Each row's degrees, and the name of its zone if that is all that places it."""
         table = self.table
         reading = self.reading
@@ -168,7 +190,7 @@ class _Reader:
                 raise InputError(f"{error}. {districts.advice(table)}") from None
             lacking = error
             where = places.nowhere(table)
-        unplaced = where.blank | ((where.lat == 0) & (where.lon == 0))
+        unplaced = kept & (where.blank | ((where.lat == 0) & (where.lon == 0)))
         if zoning is None or not unplaced.any():
             return where, None
         column = None
@@ -189,13 +211,13 @@ class _Reader:
         placed = unplaced & (zone >= 0)
         unknown_zone = unplaced & (zone < 0) & ~is_blank(table[column])
         self.understood["zone"] = (
-            f"{table.listed([column])}, for the {placed.sum():,} rows that have no coordinates"
+            f"{table.listed([column])}, for {counted(placed.sum(), 'row')} without coordinates"
         )
         if unknown_zone.any():
             names = ", ".join(f"{name!r:.40}" for name in table[column][unknown_zone].unique()[:5])
             self.warnings.append(
-                f"{unknown_zone.sum():,} rows are set aside, as they name a zone that the zone "
-                f"file lacks: {names}."
+                f"Set aside for a zone that the zone file lacks ({names}): "
+                f"{counted(unknown_zone.sum(), 'row')}."
             )
         where = places.Places(
             np.where(placed, zoning.lat[zone], where.lat),
@@ -248,10 +270,10 @@ class _Reader:
             faults[districts.UNKNOWN] = district == districts.UNKNOWN
         faults |= places.place_faults(where, self.reading.radius)
         reasons = np.full(len(time), "", dtype=object)
-        for reason, rows in reversed(faults.items()):
-            reasons[rows] = reason
+        for reason, faulty in reversed(faults.items()):
+            reasons[faulty] = reason
         # A file cut within its last cell has all its cells, but that one is oddly short.
-        last = len(table.header) - 1
+        last = self.last
         coordinates = where.columns if len(where.columns) == 2 else ()
         if table.open_ended and last in (*when.columns, *coordinates):
             others = table[last][:-1][reasons[:-1] == ""]

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
 
@@ -11,15 +13,21 @@ import pandas as pd
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
+from ttp.logs import places
 from ttp.logs.encoding import open_text
 from ttp.logs.sources import Source
-from ttp.logs.tables import CUT, SAMPLE_ROWS, Sought, Table
+from ttp.logs.tables import CUT, SAMPLE_ROWS, Sought, Table, words
 from ttp.problem.errors import InputError
 
 _MOST_CHARACTERS = 200_000_000  # JSON takes about ten times its size in memory
 _JSON_START = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[\]{])')
 _NEXT_VALUE = re.compile(r"[^\s\x1e\x1a]")
 _WRAPPER = re.compile(r"^((properties|attributes|fields|record|_source|data|details)\.)+")
+_TOTAL = re.compile(
+    r"(odata )?count|total( (count|records|features|results))?|number matched|nhits"
+)
+_MORE = re.compile(r"exceeded transfer limit|has more|(odata )?next( (link|page|records url|url))?")
+_PAGE_NOTES = ("meta", "metadata", "properties", "pagination", "paging", "links")
 _DEEPEST_LIST = 4  # keys above the records
 _LAT, _LON = "point latitude", "point longitude"
 
@@ -70,7 +78,29 @@ def read_records(values: list[Any], sought: Sought) -> Table:
     place = {"": "", "each line": ", one to a line"}.get(key, f" under {key!r}")
     table = Table.of(list(cells), cells, f"records{place}, each counted as a row", _text)
     table.faults = {len(cells): CUT} if is_cut else {}
+    table.partial = _partial(values[-1], key, len(cells)) if key != "each line" else ""
     return table
+
+
+def _partial(page: Any, key: str, count: int) -> str:
+    """A portal answers in pages, and says so beside the records. A total has the last word."""
+    if not isinstance(page, dict):
+        return ""
+    notes = [page, *(page.get(name) for name in (key.partition(".")[0], *_PAGE_NOTES))]
+    said = {
+        " ".join(words(name)): value
+        for note in notes
+        if isinstance(note, dict)
+        for name, value in islice(note.items(), SAMPLE_ROWS)
+        if not isinstance(value, dict | list)
+    }
+    totals = [v for k, v in said.items() if _TOTAL.fullmatch(k) and str(v).isdecimal()]
+    total = max(map(int, totals), default=0)
+    more = any(str(v) not in ("False", "None", "") for k, v in said.items() if _MORE.fullmatch(k))
+    if total > count or (more and "total" not in said):
+        whole = f" of {total:,}" * (total > count)
+        return f"says that it is cut short, after record {count:,}{whole}; export them all"
+    return ""
 
 
 def read_xml(source: Source) -> list[Any]:
@@ -108,17 +138,32 @@ def _as_records(value: Any) -> list[Any]:
             [[str(), str(), *_] as names, *rows]  # a header, then rows
             | {"columns": [*names], "data": [*rows]}  # pandas
             | {"fields": [*names], "records": [*rows]}  # CKAN
-            | {"meta": {"view": {"columns": [*names]}}, "data": [*rows]}  # Socrata
         ):
             titles = [n.get("name", n.get("id")) if isinstance(n, dict) else n for n in names]
             listed = (row for row in rows if isinstance(row, list))
             return [dict(zip(map(str, titles), row, strict=False)) for row in listed]
+        case {"meta": {"view": {"columns": [*columns]}}, "data": [*rows]}:
+            return _socrata([c if isinstance(c, dict) else {"name": c} for c in columns], rows)
         case dict() if len(value) > 1 and _all_alike(list(value.values())):
             cells = pd.DataFrame(value, dtype=object)
             # A record under each id, or else a column under each name.
             is_by_id = all(re.search(r"\d", key) for key in value)
             return list((cells.T if is_by_id else cells).to_dict("records"))
     return []
+
+
+def _socrata(columns: list[dict[str, Any]], rows: list[Any]) -> list[Any]:
+    """The portal's own columns are not data. A location is a list, whose parts have names."""
+    has_degrees = places.named([str(column.get("name")) for column in columns], "lat")
+
+    def cells(row: list[Any]) -> Iterator[tuple[str, Any]]:
+        for column, cell in zip(columns, row, strict=False):
+            if isinstance(cell, list) and "subColumnTypes" in column and not has_degrees:
+                cell = dict(zip(column["subColumnTypes"], cell, strict=False))
+            if column.get("dataTypeName") != "meta_data":
+                yield str(column.get("name", column.get("id"))), cell
+
+    return [dict(cells(row)) for row in rows if isinstance(row, list)]
 
 
 def _all_alike(parts: list[Any]) -> bool:
@@ -143,13 +188,17 @@ def _flat(records: list[Any], projection: Any) -> pd.DataFrame:
     if is_layer:
         x, y = np.array([point or (np.nan, np.nan) for point in points]).T
         if projection:
-            try:
-                x, y = Transformer.from_crs(projection, 4326, always_xy=True).transform(x, y)
-            except ProjError:
-                raise InputError(f"its crs, {projection!r:.60}, is unknown") from None
+            x, y = _to_degrees(projection).transform(x, y)
         cells[_LAT] = y
         cells[_LON] = x
     return cells.set_axis(range(1, len(records) + 1))
+
+
+def _to_degrees(crs: Any) -> Transformer:
+    for name in (crs, f"ESRI:{crs}"):  # ArcGIS gives its own codes as it gives EPSG's
+        with suppress(ProjError):
+            return Transformer.from_crs(name, 4326, always_xy=True)
+    raise InputError(f"its crs, {crs!r:.60}, is unknown")
 
 
 def _point(geometry: Any) -> tuple[float, float] | None:
@@ -171,9 +220,11 @@ def _projection(document: Any) -> Any:
     """The reference system that a layer names. Without one, GeoJSON is in WGS84."""
     match document:
         case {"crs": {"properties": {"name": crs} | {"code": crs}}} | {
-            "spatialReference": {"latestWkid": crs} | {"wkid": crs}
+            "spatialReference": {"latestWkid": crs} | {"wkid": crs} | {"wkt": crs}
         }:
             return crs
+        case {"features": [{"geometry": first}, *_]}:
+            return _projection(first)
     return None
 
 

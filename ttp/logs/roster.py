@@ -1,9 +1,10 @@
-"""A roster: one row for each technician, with a home, skills and hours. Each is optional."""
+"""A roster: a row for each technician, or for each and date, with a home, skills and hours."""
 
 import os
 import re
 from dataclasses import dataclass
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from ttp.logs import clocks, places, times
 from ttp.logs.files import read_table
 from ttp.logs.hours import DAY, Hours, clock_text
 from ttp.logs.sources import blaming
-from ttp.logs.tables import Table, is_blank, tidy, words
+from ttp.logs.tables import Table, is_blank, plain, tidy, words
 from ttp.logs.zones import DISTRICT, ELSEWHERE_KM, Zoning
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import MOST_TECHNICIANS
@@ -35,7 +36,15 @@ _PARTS = {
     "hours": ("hours|shifts?|schedule|horarios?|horas|turno|jornada|horaires?|heures",),
     "id": ("id|code|codigo",),
     "name": ("name|technicians?|tech|engineer|employee|nombre|tecnico|nome|nom|technicien",),
+    "available": ("available|availability|disponible|disponivel|working|active|activo|ativo",),
 }
+_DATE = re.compile(r"((work|shift|roster|schedule) )?(date|day|fecha|dia|data|jour)( de.*)?")
+_TIMES = ("start", "end", "break start", "break end")
+_WEEKDAY = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|week(day|end)s?"
+    r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo"
+)
+_OFF = {"0", "no", "n", "false", "off", "nao", "non", "falso", "libre", "folga"}
 _BETWEEN_SKILLS = re.compile(r"[,;|\n]| / | \+ ")
 _BETWEEN_SPANS = re.compile(r"[,;|/&+\n]| (?:and|y|e|et) |(?<=\d) +(?=\d[\d:.h]* ?[-–—])")
 _BETWEEN_ENDS = re.compile(r"[-–—−]| (?:to|a|à|às) ")
@@ -45,7 +54,7 @@ Span = tuple[float, float]  # minutes from the midnight before it starts
 
 
 class Member(NamedTuple):
-    """One row. ``home`` is a zone's name or empty, and the degrees may be NaN."""
+    """A technician. ``home`` is a zone's name or empty, and the degrees may be NaN."""
 
     row: int
     name: str
@@ -53,7 +62,8 @@ class Member(NamedTuple):
     lat: float
     lon: float
     skills: list[str]
-    hours: list[Span]
+    hours: list[Span]  # none: any time
+    dates: dict[str, list[Span]] | None = None  # in a roster by date; off on the others
 
 
 @dataclass(frozen=True)
@@ -64,14 +74,15 @@ class Roster:
     members: list[Member]
     has_skills: bool
     how: str
+    dates: frozenset[str] = frozenset()  # those that it speaks of, if it is by date
 
     def working_day(self) -> str | None:
-        """From the first start to the last end, if everybody has hours that one day can hold."""
+        """From the first start to the last end, if everybody has hours."""
         if not all(member.hours for member in self.members):
             return None
         opens = min(member.hours[0][0] for member in self.members)
         closes = max(member.hours[-1][1] for member in self.members)
-        return f"{clock_text(opens)}-{clock_text(closes)}" if closes - opens <= DAY else None
+        return f"{clock_text(opens)}-{clock_text(closes)}" if closes - opens < DAY else "0-24"
 
     def homes(self, zoning: Zoning) -> list[str | None]:
         """Each one's zone: the one that is named, or else that of the coordinates."""
@@ -91,16 +102,32 @@ class Roster:
 
     def spans(self, member: Member, hours: Hours) -> list[Span]:
         """A member's hours on the clock of the shift, without what lies outside it."""
-        closes = hours.opens + hours.length
-        moved = [(a + days, b + days) for days in (-DAY, 0, DAY) for a, b in member.hours]
-        inside = [(max(a, hours.opens), min(b, closes)) for a, b in moved]
-        spans = [(since, until) for since, until in inside if since < until]
+        spans = within([member.hours] * 3, hours)
         if member.hours and not spans:
             raise InputError(
                 f"{self.path}: row {member.row}: {member.name!r} works only outside the working "
                 f"hours, {hours}; widen --hours"
             )
         return spans
+
+
+def within(days: list[list[Span]], hours: Hours) -> list[Span]:
+    """Each day's hours on one clock, cut to the shifts of all but the first day and the last."""
+    closes = hours.opens + hours.length + DAY * (len(days) - 3)
+    moved = [(a + DAY * day, b + DAY * day) for day, own in enumerate(days, -1) for a, b in own]
+    inside = [(max(a, hours.opens), min(b, closes)) for a, b in moved]
+    return _united([(since, until) for since, until in inside if since < until])
+
+
+def _united(spans: list[Span]) -> list[Span]:
+    """Spans that touch are one, as no job may cross from a span to the next."""
+    united: list[Span] = []
+    for since, until in sorted(spans):
+        if united and since <= united[-1][1]:
+            united[-1] = (united[-1][0], max(until, united[-1][1]))
+        else:
+            united.append((since, until))
+    return united
 
 
 def skills_in(cell: str) -> list[str]:
@@ -114,33 +141,75 @@ def read_roster(path: str | os.PathLike[str]) -> Roster:
     with blaming(path):
         table = read_table(path, _score, one_column=True)
         table.refuse_faults()
-        if len(table.rows) > MOST_TECHNICIANS:
-            raise InputError(f"has {len(table.rows):,} rows; the limit is {MOST_TECHNICIANS:,}")
         table.load(range(len(table.header)))
         where = _coordinates(table)
         parts = _parts(table, where.columns)
-        cells = {part: _cells(table, parts.get(part)) for part in _PARTS}
-        for part in ("start", "end", "break start", "break end"):
-            cells[part] = clocks.spelt_out(cells[part])
-        members: list[Member] = []
+        cells = {part: [_cells(table, c, part) for c in parts.get(part, [])] for part in _PARTS}
+        rows = []
         for i, row in enumerate(table.rows):
-            mine = {part: column[i] for part, column in cells.items()}
-            name = mine["id"].removesuffix(".0") or mine["name"]
-            if not name and any(cells["id"] + cells["name"]):
+            mine = {part: [column[i] for column in columns] for part, columns in cells.items()}
+            name = "".join(mine["id"]).removesuffix(".0") or "".join(mine["name"])
+            if not name and any(map(any, cells["id"] + cells["name"])):
                 raise InputError(f"row {row}: has no name")
-            name = name or f"T{i + 1}"
-            if any(name == other.name for other in members):
-                raise InputError(f"row {row}: {name!r} is repeated; give each technician one row")
+            is_off = any(plain(cell) in _OFF for cell in mine["available"] + mine["hours"])
             with blaming(f"row {row}"):
-                hours = _hours(mine)
-            skills = skills_in(mine["skills"])
-            members.append(
-                Member(row, name, mine["home"], where.lat[i], where.lon[i], skills, hours)
-            )
-    return Roster(Path(path), members, "skills" in parts, _described(table, parts, where.columns))
+                hours = [] if is_off else _hours(mine)
+            place = "".join(mine["home"]), where.lat[i], where.lon[i]
+            skills = skills_in(";".join(cell.strip("[] ") for cell in mine["skills"]))
+            rows.append((Member(row, name or f"T{i + 1}", *place, skills, hours), is_off))
+        names = pd.Index([member.name for member, _ in rows])
+        dates = _dates(table, parts, names)
+        own: dict[str, list[tuple[Member, str]]] = {}
+        for (member, is_off), date in zip(rows, dates or [""] * len(rows), strict=True):
+            if not is_off:
+                own.setdefault(member.name, []).append((member, date))
+        if not 1 <= len(own) <= MOST_TECHNICIANS:
+            raise InputError(f"has {len(own):,} at work, and should have 1 to {MOST_TECHNICIANS:,}")
+        members = [_by_date(days) if dates else days[0][0] for days in own.values()]
+    how = _described(table, parts, where.columns)
+    return Roster(Path(path), members, "skills" in parts, how, frozenset(dates))
+
+
+def _dates(table: Table, parts: dict[str, list[int]], names: pd.Index) -> list[str]:
+    """Each row's date, if names repeat. Otherwise a date is that of hiring, or of the export."""
+    if names.is_unique:
+        parts.pop("date", None)
+        return []
+    if "date" not in parts:
+        again = names.duplicated().argmax()
+        raise InputError(
+            f"row {table.rows[again]}: {names[again]!r} is repeated; give each technician one row, "
+            "or add a column of dates"
+        )
+    stamps = times.split(table[parts["date"][0]])
+    advice = "write the dates as in 2024-05-16"
+    try:
+        dates = stamps.written(times.settle_order(stamps, table.rows, tuple))
+    except InputError as error:
+        raise InputError(f"{str(error).partition(';')[0]}; {advice}") from None
+    for row, cell in zip(table.rows[dates.isna()], stamps.cells[dates.isna()], strict=True):
+        raise InputError(f"row {row}: {cell!r:.40} is no date; {advice}")
+    return list(dates.dt.strftime("%Y-%m-%d"))
+
+
+def _by_date(days: list[tuple[Member, str]]) -> Member:
+    """One technician from their rows. ``hours`` are those that they work on any day."""
+    rows = [member for member, _ in days]
+    housed = [member for member in rows if member.home or not np.isnan(member.lat)] or rows
+    skilled = [member for member in rows if member.skills] or rows
+    for filled, told in ((housed, lambda m: (m.home, m.lat, m.lon)), (skilled, lambda m: m.skills)):
+        for other in (m for m in filled if str(told(m)) != str(told(filled[0]))):
+            raise InputError(f"row {other.row}: {other.name!r} has another home or other skills")
+    dates: dict[str, list[Span]] = {}
+    for member, date in days:
+        dates[date] = _united(dates.get(date, []) + member.hours)
+    hours = _united([span for spans in dates.values() for span in spans]) * all(dates.values())
+    return housed[0]._replace(skills=skilled[0].skills, hours=hours, dates=dates)
 
 
 def _part(title: str) -> str | None:
+    if _DATE.fullmatch(" ".join(words(title))):
+        return "date"
     for part, patterns in _PARTS.items():
         if all(any(re.fullmatch(p, word) for word in words(title)) for p in patterns):
             return part
@@ -151,8 +220,8 @@ def _score(row: list[str]) -> float:
     return len({_part(title) for title in row} - {None}) + places.header_score(row)
 
 
-def _parts(table: Table, taken: tuple[int, ...]) -> dict[str, int]:
-    """The column for each part that the table has."""
+def _parts(table: Table, taken: tuple[int, ...]) -> dict[str, list[int]]:
+    """The columns for each part that the table has."""
     named: dict[str, list[int]] = {}
     for column, title in enumerate(table.header):
         if column not in taken and (part := _part(title)):
@@ -163,15 +232,18 @@ def _parts(table: Table, taken: tuple[int, ...]) -> dict[str, int]:
             f"{table.listed()}"
         )
     for part, columns in named.items():
-        if len(columns) > 1 and part not in ("id", "name"):
-            raise InputError(f"{table.listed(columns)} could each be the {part}; keep only one")
-    return {part: columns[0] for part, columns in named.items()}
+        by_weekday = any(_WEEKDAY.fullmatch(w) for c in columns for w in words(table.header[c]))
+        if part in ("id", "name", "date"):
+            del columns[1:]
+        elif len(columns) > 1 and (part == "home" or by_weekday):
+            advice = ", or give a row for each date" * by_weekday
+            raise InputError(f"{table.listed(columns)} could each be the {part}; keep one{advice}")
+    return named
 
 
-def _cells(table: Table, column: int | None) -> list[str]:
-    if column is None:
-        return [""] * len(table.rows)
-    return [tidy(cell) for cell in table[column].mask(is_blank(table[column]), "")]
+def _cells(table: Table, column: int, part: str) -> list[str]:
+    cells = [tidy(cell) for cell in table[column].mask(is_blank(table[column]), "")]
+    return clocks.spelt_out(cells) if part in _TIMES else cells
 
 
 def _coordinates(table: Table) -> places.Places:
@@ -186,12 +258,13 @@ def _coordinates(table: Table) -> places.Places:
     return where
 
 
-def _hours(cells: dict[str, str]) -> list[Span]:
+def _hours(cells: dict[str, list[str]]) -> list[Span]:
     """The spans of work in one row, less its breaks."""
 
     def spans(whole: str, start: str, end: str) -> list[Span]:
-        ends = f"{cells[start]}-{cells[end]}" if cells[start] or cells[end] else ""
-        return _spans(ends or cells[whole])
+        pairs = zip_longest(cells[start], cells[end], fillvalue="")
+        ends = ";".join(f"{since}-{until}" for since, until in pairs if since or until)
+        return _united(_spans(ends or ";".join(filter(None, cells[whole]))))
 
     work = spans("hours", "start", "end")
     breaks = spans("break", "break start", "break end")
@@ -233,9 +306,9 @@ def _minute(text: str) -> float:
     return float(times.split(clock).seconds[0]) / 60
 
 
-def _described(table: Table, parts: dict[str, int], coordinates: tuple[int, ...]) -> str:
-    used = [f"{part} from {table.listed([column])}" for part, column in parts.items()]
+def _described(table: Table, parts: dict[str, list[int]], coordinates: tuple[int, ...]) -> str:
+    used = [f"{part} from {table.listed(columns)}" for part, columns in parts.items()]
     used += [f"homes from {table.listed(dict.fromkeys(coordinates))}"] * bool(coordinates)
-    taken = {*parts.values(), *coordinates}
+    taken = set(coordinates).union(*parts.values())
     unused = [c for c, title in enumerate(table.header) if title and c not in taken]
     return ", ".join(used) + (f"; not read: {table.listed(unused)}" if unused else "")

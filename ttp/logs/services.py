@@ -1,4 +1,4 @@
-"""The answers of routing services: OSRM's table, and Google's distance and route matrices.
+"""The answers of routing services: OSRM's table, and the matrices of Valhalla and Google.
 
 Each gives seconds from a row's place to a column's. The places are matched to zones here.
 """
@@ -15,6 +15,8 @@ from ttp.logs.zones import Zoning
 from ttp.problem.errors import InputError
 
 _NEAR_KM = 1.0  # from a zone's centre to the place that was asked for
+_GOOGLES_MOST_ZONES = 25
+_AS_PAIRS = "join several answers in a table with the columns origin, destination and minutes"
 _SAME_PLACE_SECONDS = 30  # a service takes no time, or next to none, from a place to itself
 
 
@@ -39,6 +41,8 @@ def read_answers(values: list[Any], zoning: Zoning) -> tuple[pd.DataFrame, str] 
     try:
         if keys & {"originIndex", "destinationIndex", "condition"}:
             answers = [_routes(parts, zoning)]
+        elif keys & {"sources_to_targets", "error_code"}:
+            answers = [_valhalla(part, zoning) for part in parts]
         elif keys & {"durations", "code", "sources"}:
             answers = [_osrm(part, zoning) for part in parts]
         elif keys & {"origin_addresses", "error_message"} or {"rows", "status"} <= keys:
@@ -49,7 +53,7 @@ def read_answers(values: list[Any], zoning: Zoning) -> tuple[pd.DataFrame, str] 
     except InputError:
         raise
     except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"is not a whole answer of OSRM or Google ({error!r:.100})") from None
+        raise InputError(f"is not a whole answer of a routing service ({error!r:.100})") from None
     return trips.drop_duplicates(["origin", "destination", "cell"]), answers[0].how
 
 
@@ -89,6 +93,19 @@ def _osrm(answer: dict[str, Any], zoning: Zoning) -> Answer:
     return Answer(origins, destinations, cells, how)
 
 
+def _valhalla(answer: dict[str, Any], zoning: Zoning) -> Answer:
+    """Its answer, long or concise, says what OSRM's does in other words."""
+    if "error_code" in answer:
+        raise InputError(f"Valhalla answered {answer['error_code']!r}: {answer.get('error')}")
+    rows = answer["sources_to_targets"]
+    seconds = rows["durations"] if "durations" in rows else [[c["time"] for c in r] for r in rows]
+    table = {"durations": seconds}
+    for theirs, osrm in (("sources", "sources"), ("targets", "destinations")):
+        table[osrm] = [{"location": (p["lon"], p["lat"])} for p in np.ravel(answer.get(theirs, []))]
+    found = _osrm(table, zoning)
+    return found._replace(how=found.how.replace("OSRM", "Valhalla"))
+
+
 def _located(waypoints: list[dict[str, Any]], zoning: Zoning) -> np.ndarray:
     """Each waypoint's zone, or -1. OSRM moves a place to the nearest road, and says how far."""
     lon, lat = np.array([waypoint["location"] for waypoint in waypoints], dtype=float).T
@@ -120,7 +137,7 @@ def _google(answer: dict[str, Any], zoning: Zoning) -> Answer:
     origins, destinations = (_addressed(addresses, zoning) for addresses in sides)
     if origins is not None and destinations is not None:
         return Answer(origins, destinations, cells, f"{how}, matched to zones by address")
-    ends = _in_order(len(cells), zoning)
+    ends = _in_googles_order(len(cells), zoning)
     return Answer(ends, ends, cells, f"{how}, in the order of the zone file")
 
 
@@ -145,12 +162,21 @@ def _routes(elements: list[dict[str, Any]], zoning: Zoning) -> Answer:
             failure = "ROUTE_NOT_FOUND"
         ends = element.get("originIndex", 0), element.get("destinationIndex", 0)
         if ends in trips:
-            raise InputError(f"gives the trip with the indices {ends} twice; keep one answer")
+            raise InputError(f"gives the trip with the indices {ends} twice; {_AS_PAIRS}")
         seconds = element.get("duration", "no duration").removesuffix("s")
         trips[ends] = f"no route: {failure}" if failure else seconds
-    zones = _in_order(1 + max(map(max, trips)), zoning)
+    zones = _in_googles_order(1 + max(map(max, trips)), zoning)
     cells = [[trips.get((i, j), "no element") for j in zones] for i in zones]
     return Answer(zones, zones, cells, "Google's seconds, in the order of the zone file")
+
+
+def _in_googles_order(count: int, zoning: Zoning) -> np.ndarray:
+    if count != len(zoning.names) > _GOOGLES_MOST_ZONES:
+        raise InputError(
+            f"has {count} origins for {len(zoning.names)} zones, and does not name them. Google "
+            f"answers at most 625 pairs a request, which is 25 zones; {_AS_PAIRS}"
+        )
+    return _in_order(count, zoning)
 
 
 def _in_order(count: int, zoning: Zoning) -> np.ndarray:

@@ -21,6 +21,7 @@ from ttp.logs.hours import Hours, working_hours
 from ttp.logs.period import evaluated_shifts, whole_days
 from ttp.logs.reader import CallLog
 from ttp.logs.setup import USUAL_HOURS, Setup
+from ttp.logs.tables import counted
 from ttp.logs.travel import estimate, read_travel
 from ttp.logs.zones import ELSEWHERE_KM, Zoning, cluster, read_zones
 from ttp.problem.errors import InputError
@@ -40,14 +41,19 @@ class Shifts:
 
     log: CallLog
     setup: Setup
-    instances: dict[str, Instance]  # by date; with ``carry_over``, one under its first date
+    instances: dict[str, Instance]  # by date; if ``on_end``, one under its first date
     days: pd.DataFrame  # every day with calls: day, calls, evaluated
-    calls: pd.DataFrame  # those evaluated: id, day, time, zone, and the rules that the log has
+    calls: pd.DataFrame  # those evaluated: id, day, time, zone, and the log's rules and arrivals
     outlines: Any
     assumptions: dict[str, str]
     warnings: list[str]
     hours: Hours
     roads: Any = None
+
+    @property
+    def on_end(self) -> bool:
+        """Whether the days are one instance: work carries over, or goes on round the clock."""
+        return self.setup.carry_over or self.hours.round_the_clock
 
     @property
     def inputs(self) -> list[Path]:
@@ -66,6 +72,7 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
     calls = log.calls.copy()
     hours = _hours(calls, setup, fleet)
     calls["shift"], calls["minute"] = hours.locate(calls["time"])
+    calls["visit"], _ = hours.locate(calls.get("appointment", calls["time"]).fillna(calls["time"]))
     evaluated = evaluated_shifts(log, calls, hours, setup, notes, warnings)
     is_past = calls["shift"] < evaluated[0]
     now = _on_the_clock(_to_serve(log, calls, evaluated, hours, setup, notes), hours, setup, notes)
@@ -98,17 +105,21 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
     }
     instances = {}
     for first, served in now.groupby("origin"):
-        keys: dict[str, Any] = {"technicians": fleet.on(first, zones), "calls": _listed(served)}
-        keys["forecast"] = forecast
-        if setup.carry_over:
-            keys |= _days_on_end(forecast, hours, evaluated[-1] - first + 1)
+        length = evaluated[-1] - first + 1 if setup.carry_over or hours.round_the_clock else 1
+        keys = {
+            "technicians": fleet.on(first, zones, length),
+            "calls": _listed(served),
+            "forecast": _repeated(forecast, hours, length),
+            "day": hours.length if setup.carry_over and not hours.round_the_clock else None,
+        }
         instances[hours.date(first)] = Instance.from_dict(shared | keys)
-    notes |= _model_notes(next(iter(instances.values())), forecast)
+    notes |= _model_notes(next(iter(instances.values())), forecast, hours)
 
-    per_shift = calls["shift"].value_counts().sort_index()
+    beside = ~calls["shift"].between(evaluated[0], evaluated[-1])
+    per_shift = pd.concat([calls["shift"][beside], now["shift"]]).value_counts().sort_index()
     days = pd.DataFrame({"day": per_shift.index.map(hours.date), "calls": per_shift.to_numpy()})
-    days["evaluated"] = per_shift.index.isin(evaluated)
-    rules = [column for column in ("priority", "appointment", "skill") if column in log.calls]
+    days["evaluated"] = per_shift.index.isin(now["shift"])
+    rules = [name for name in ("priority", "appointment", "skill", "arrived") if name in log.calls]
     listed = now[["id"]].assign(day=now["shift"].map(hours.date), time=calls["time"])
     listed = listed.join(now[["zone", *rules]]).reset_index(drop=True)
     outlines = zoning.outlines
@@ -134,24 +145,28 @@ def _to_serve(
 
     ``shift`` becomes that of the visit. ``origin`` is the shift in which a call's instance starts.
     """
-    wanted = calls.get("appointment", calls["time"]).fillna(calls["time"])
-    shift, _ = hours.locate(wanted)
+    shift = calls["visit"]
     is_now = (evaluated[0] <= shift) & (shift <= evaluated[-1])
     if not is_now.any():
         raise InputError(
             f"{log.path}: every call of the evaluated days has an appointment after them; "
             "raise --days, or pass --appointment none"
         )
-    now = calls.assign(shift=shift, origin=evaluated[0] if setup.carry_over else shift)[is_now]
+    on_end = setup.carry_over or hours.round_the_clock
+    now = calls.assign(shift=shift, origin=evaluated[0] if on_end else shift)[is_now]
+    booked = now.reindex(columns=["appointment"])["appointment"].notna()
     notes["working hours"] = (
         f"One shift a day, {hours}. Other calls wait for the next one, and their waiting counts "
-        f"from its opening: {(now['minute'] == 0).sum():,} of those evaluated."
+        f"from its opening: {((now['minute'] == 0) & ~booked).sum():,} of those evaluated."
     )
+    if hours.round_the_clock:
+        notes["working hours"] = f"Round the clock, {hours}, as one unbroken stretch."
     if "appointment" in calls:
-        beyond = (calls["shift"] <= evaluated[-1]) & (shift > evaluated[-1])
+        made = calls["shift"].between(evaluated[0], evaluated[-1])
         notes["appointments"] = (
-            f"{now['appointment'].notna().sum():,} of the evaluated calls have one, and belong to "
-            f"its day. {beyond.sum():,} more are for later days, and are left out."
+            f"The evaluated calls include {booked.sum():,} with one. They belong to its day, or to "
+            f"the next working day. That brings in {(is_now & ~made).sum():,} made earlier, and "
+            f"leaves out {(made & ~is_now).sum():,} for later days."
         )
     return now
 
@@ -179,11 +194,11 @@ def _on_the_clock(
     for column, (topic, default) in defaults.items():
         given = calls[column].notna().sum()
         lacking = calls[column].isna().sum()
-        parts = [f"From the log for {given:,} calls."] if given else []
-        parts += [f"The default, {default}, for {lacking:,} calls."] if lacking else []
+        parts = [f"From the log for {counted(given, 'call')}."] if given else []
+        parts += [f"The default, {default}, for {counted(lacking, 'call')}."] if lacking else []
         notes[topic] = " ".join(parts)
     return calls.assign(
-        id="row " + calls["row"].astype(str),
+        id=calls.get("id", "row " + calls["row"].astype(str)),
         time=time,
         earliest=earliest,
         service=calls["service"].fillna(setup.service_minutes),
@@ -197,14 +212,13 @@ def _listed(calls: pd.DataFrame) -> list[dict[str, Any]]:
     return [{key: value for key, value in row.items() if pd.notna(value)} for row in rows]
 
 
-def _days_on_end(forecast: tuple[Span, ...], hours: Hours, days: int) -> dict[str, Any]:
-    """The keys of an instance that lasts several days: their length, and a forecast for each."""
-    spans = [
+def _repeated(forecast: tuple[Span, ...], hours: Hours, days: int) -> list[dict[str, float]]:
+    """A day's forecast, for each of an instance's days."""
+    return [
         {"from": span.since + later, "to": span.until + later, "calls": span.calls}
         for later in range(0, days * hours.length, hours.length)
         for span in forecast
     ]
-    return {"day": hours.length, "forecast": spans}
 
 
 def _check_size(
@@ -218,9 +232,9 @@ def _check_size(
     faults = []
     if needed.mean() > _HOPELESS_LOAD * fleet:
         faults.append(
-            f"a fleet of {fleet} is far too small: a day's {sizes.mean():,.0f} calls take at "
-            f"least {math.ceil(needed.mean()):,} technicians working the whole shift; raise "
-            "--technicians, or check the service times and --hours"
+            f"a fleet of {fleet} is far too small: a day with {counted(sizes.mean(), 'call')} "
+            f"takes at least {math.ceil(needed.mean()):,} technicians working the whole shift; "
+            "raise --technicians, or check the service times and --hours"
         )
     if sizes.max() > MOST_CALLS:
         faults.append(
@@ -239,9 +253,10 @@ def _check_size(
         return slow
     return [
         *slow,
-        f"A fleet of {fleet} is too small on {(needed > fleet).sum()} of {len(needed)} days: "
-        f"{hours.date(needed.idxmax())} takes at least {math.ceil(needed.max())} technicians. "
-        "Work is left at closing, so expect much lateness and a slower run.",
+        f"A fleet of {fleet} is too small on {(needed > fleet).sum()} of "
+        f"{counted(len(needed), 'day')}: {hours.date(needed.idxmax())} takes at least "
+        f"{math.ceil(needed.max())} technicians. Work piles up, so "
+        "expect much lateness and a slower run.",
     ]
 
 
@@ -274,7 +289,7 @@ def _check_zones(
             f" Calls lie {km.mean():.1f} km from their centre, {km.max():.1f} at most."
         )
     if outside := here["outside"].sum():
-        warnings.append(f"{outside:,} evaluated calls lie in no outline, and go to the nearest.")
+        warnings.append(f"In no outline, so given to the nearest: {counted(outside, 'call')}.")
 
 
 def _travel(
@@ -311,10 +326,15 @@ def _forecast(past: pd.DataFrame, hours: Hours) -> tuple[Span, ...]:
     return cutting.forecast(hourly, window)
 
 
-def _model_notes(instance: Instance, forecast: tuple[Span, ...]) -> dict[str, str]:
+def _model_notes(instance: Instance, forecast: tuple[Span, ...], hours: Hours) -> dict[str, str]:
     weights = instance.weights
     closing = "Every call is served on its day, past closing if need be."
-    if instance.day:
+    if hours.round_the_clock:
+        closing = (
+            "There is no closing time, and nobody returns home. The first day starts with no "
+            "backlog, and work goes on after the last."
+        )
+    elif instance.day:
         closing = (
             "A call that is not reached by closing carries over, and goes on waiting. The first "
             "day starts with no backlog, and work goes on after the last until none is left."

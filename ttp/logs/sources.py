@@ -79,9 +79,14 @@ def blaming(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(printable(f"{path}: {error}")) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def printable(text: str) -> str:
+    """A message with the control codes of a file's text spelt out, as a terminal obeys them."""
+    return re.sub(r"[\0-\x1f\x7f-\x9f]", lambda code: repr(code[0])[1:-1], text)
 
 
 def check_size(size: int) -> None:

@@ -37,6 +37,7 @@ class Table:
     open_ended: bool = False  # no line end follows the last row
     guessed: bool = False  # the encoding
     _columns: dict[int, pd.Series] = field(default_factory=dict)
+    partial: str = ""  # how the file says that it is not whole
 
     @classmethod
     def of(
@@ -74,6 +75,14 @@ class Table:
         self.load([column])
         return self._columns[column]
 
+    def add(self, title: str, cells: pd.Series) -> int:
+        """A column that is worked out from others."""
+        column = len(self.header)
+        self.sample[column] = _evenly(_filled(cells))
+        self._columns[column] = cells
+        self.header.append(title)
+        return column
+
     def find(self, name: str, flag: str) -> int:
         """The column that a flag names, in any case and with or without accents."""
         for same in (str, words):
@@ -90,8 +99,15 @@ class Table:
         """For the tables in which every row and every name counts."""
         if self.guessed:
             raise InputError("is neither Unicode nor Windows-1252; save it as UTF-8 or xlsx")
+        if self.partial:
+            raise InputError(self.partial)
         for row, fault in self.faults.items():
             raise InputError(f"row {row}: {fault}")
+
+
+def counted(count: float, noun: str) -> str:
+    """``1 call`` or ``1,200 calls``."""
+    return f"{count:,.0f} {noun}{'s' * (round(count) != 1)}"
 
 
 def words(title: str) -> list[str]:

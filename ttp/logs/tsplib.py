@@ -158,7 +158,8 @@ def _imported(parts: dict[str, Any], technicians: int, rounding: str | None) -> 
         call = {"id": f"C{node}", "zone": names[node], "time": release[node]}
         call["service"] = service[node]
         if "time_window" in parts:
-            call["time"], call["due"] = windows[node]
+            opens, call["due"] = windows[node]
+            call["time"] = max(opens, release[node])
         calls.append(call)
     start = min(windows[node][0] for node in depots)
     homes = [depots[k % len(depots)] for k in range(technicians)]

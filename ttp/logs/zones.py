@@ -16,12 +16,12 @@ from ttp.demand.kmeans import lloyd
 from ttp.demand.medians import MOST_POINTS
 from ttp.demand.projection import project
 from ttp.logs import places
-from ttp.logs.files import read_layer, read_table
+from ttp.logs.files import is_layer, read_layer, read_table, unpacked_name
 from ttp.logs.sources import blaming, unpack
 from ttp.logs.tables import plain, tidy, words
 from ttp.problem.errors import InputError, unknown
 
-_TABLES = {"", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz", ".jsonl"}
+_TABLES = {"", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".jsonl"}
 DISTRICT = re.compile(
     r"zon[ae]|comuna|barrio|district|distrito|sector|borough|neighbou?rhood|ward|area|region"
     r"|municip.*|localidad|bairro|regiao|setor|quartier|arrondissement|commune|secteur"
@@ -33,7 +33,6 @@ _NAME_WORDS = (
     ),
     re.compile(r"id|code|cod|codigo"),
 )
-_LAYER_KEY = re.compile(rb'"(features|geometry|arcs)"\s*:')
 _CLUSTERED_CALLS = 50_000
 ELSEWHERE_KM = 100  # from a zone's centre; what lies further is in another city
 
@@ -144,12 +143,9 @@ def read_zones(path: str | os.PathLike[str], name: str | None = None) -> Zoning:
 
 def _is_table(path: Path) -> bool:
     """Whether the file is a table. A zip or a JSON file may also be a map layer."""
-    if path.is_dir() or path.suffix.lower() not in (*_TABLES, ".zip", ".json"):
-        return False
-    sources = unpack(path)
-    if any(Path(source.name).suffix.lower() not in (*_TABLES, ".json") for source in sources):
-        return False
-    return not any(_LAYER_KEY.search(source.start(1 << 16)) for source in sources)
+    sources = [] if path.is_dir() else unpack(path)
+    named = any(unpacked_name(source).suffix.lower() in _TABLES for source in sources)
+    return named and not any(map(is_layer, sources))
 
 
 def _from_table(path: str | os.PathLike[str], name: str | None) -> Zoning:

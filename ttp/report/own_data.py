@@ -15,10 +15,17 @@ from ttp.policies import POLICIES
 from ttp.problem.errors import InputError, unknown
 from ttp.report.gallery import page_name, write_gallery
 from ttp.report.output import CAPTIONS, Output
-from ttp.report.own_verdicts import cheapest, daily_costs, summary
+from ttp.report.own_verdicts import (
+    as_counted,
+    carries_over,
+    cheapest,
+    daily_costs,
+    in_days,
+    summary,
+)
 from ttp.report.publish import check_folder, publish
 from ttp.study.by_zone import response_changes, response_levels
-from ttp.study.carry_over import call_outcomes, service_levels
+from ttp.study.carry_over import call_outcomes, daily_outcomes, service_levels
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
 from ttp.viz.plots import own_log, results
@@ -95,7 +102,7 @@ class Report:
         for write in (self.assumptions, self.set_aside, self.calls_by_day, self.zones):
             write()
         drawings = [self.costs, self.breakdown, self.changes, self.response_map]
-        if self.shifts.setup.carry_over:
+        if self.shifts.setup.carry_over or carries_over(study):
             drawings += [self.service, self.backlog]
         else:
             drawings += [self.gantt, self.shift_map]
@@ -147,13 +154,15 @@ class Report:
     def costs(self, study: Study) -> pd.DataFrame:
         """Each day's costs, and their means."""
         daily = daily_costs(study)
-        if self.shifts.setup.carry_over:
+        if carries_over(study):
             (first,) = self.shifts.instances
             weekdays = self.shifts.hours.weekdays
             dates = np.busday_offset(np.datetime64(first), list(daily["day"]), weekmask=weekdays)
             daily["day"] = dates.astype(str)
         self._table(daily, "days", "Each policy's cost on each evaluated day.")
         caption = "Mean minutes a day, and the change in cost with its paired 95% interval."
+        if daily["deferred"].any():
+            caption += " The deferred calls are those of all the days."
         if any(call.priority != 1 for shift in study.instances.values() for call in shift.calls):
             caption += " Priorities weigh the cost, but not the minutes."
         return self._table(summary(study), "policies", caption)
@@ -185,6 +194,7 @@ class Report:
 
     def response_map(self, study: Study) -> Any:
         """Each zone's change in response time against the baseline, or its level if alone."""
+        study = as_counted(study)
         baseline, *others = study.policies
         if others:
             table = response_changes(study, baseline)
@@ -203,11 +213,11 @@ class Report:
             "With work carried over: the calls served on their own day, and the waits in working "
             "minutes. The 95% intervals are by batches of days."
         )
-        return self._table(service_levels(study), "service", caption)
+        return self._table(service_levels(in_days(study)), "service", caption)
 
     def backlog(self, study: Study) -> Any:
         """Over days on end: what each policy leaves at closing."""
-        figure = own_log.backlog_at_closing(daily_costs(study), label=self.label)
+        figure = own_log.backlog_at_closing(daily_outcomes(in_days(study)), label=self.label)
         caption = "With work carried over: the calls still waiting at each closing."
         return self.output.figure(figure, "fig_own_backlog", caption)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ttp.logs.hours import DAY
 from ttp.report.gallery import literal
 from ttp.study.by_zone import response_changes, response_levels
 from ttp.study.carry_over import (
@@ -17,25 +18,39 @@ from ttp.study.runner import Study
 from ttp.study.statistics import Interval, percent_change
 
 
+def in_days(study: Study) -> Study:
+    """Work round the clock is one instance with no ``day``. It gets one, to be counted by day."""
+    (name, instance), *others = study.instances.items()
+    if others or instance.day:
+        return study
+    return Study({name: instance.model_copy(update={"day": DAY})}, study.plans)
+
+
+def as_counted(study: Study) -> Study:
+    """``in_days``, if a call opens later than any single shift could close."""
+    lasts = (i.opens(call) - i.start for i in study.instances.values() for call in i.calls)
+    return in_days(study) if max(lasts, default=0) >= DAY else study
+
+
 def carries_over(study: Study) -> bool:
     """Whether the study's days are one instance."""
-    return any(instance.day for instance in study.instances.values())
+    return any(instance.day for instance in as_counted(study).instances.values())
 
 
 def daily_costs(study: Study) -> pd.DataFrame:
     """A row for each day and policy."""
     if carries_over(study):
-        return daily_outcomes(study)
+        return daily_outcomes(as_counted(study))
     return study.frame.drop(columns="seconds").rename(columns={"instance": "day"})
 
 
 def summary(study: Study) -> pd.DataFrame:
-    """A row for each policy: its mean minutes a day, and its change in cost from the baseline."""
+    """Each policy's mean minutes a day, all its deferred calls, and its change in cost."""
     days = daily_costs(study)
-    measures = ["cost", "lateness", "waiting", "travel"]
+    measures = dict.fromkeys(["cost", "lateness", "waiting", "travel"], "mean")
     if days["deferred"].any():
-        measures.append("deferred")
-    means = days.groupby("policy", sort=False)[measures].mean().reset_index()
+        measures["deferred"] = "sum"
+    means = days.groupby("policy", sort=False).agg(measures).reset_index()
     if len(means) == 1:
         return means
     changes = pd.DataFrame(_changes(study), index=Interval._fields).T
@@ -85,6 +100,7 @@ def verdict(study: Study) -> str:
 
 def zone_verdict(study: Study) -> str:
     """What the map of response times shows, for the cheapest policy besides the baseline."""
+    study = as_counted(study)
     baseline, *others = study.policies
     if not others:
         return level_reading(response_levels(study))
@@ -98,6 +114,7 @@ def zone_verdict(study: Study) -> str:
 
 def service_verdict(study: Study) -> str:
     """Over days on end: how the baseline and the cheapest policy serve, and if the fleet copes."""
+    study = in_days(study)
     levels = service_levels(study).set_index("policy")
     sentences = []
     for policy in dict.fromkeys([study.policies[0], cheapest(study)]):
