@@ -74,6 +74,7 @@ def test_a_date_in_three_columns(time):
     [
         ("year,month,day,hour,minute", "2023,5,6,8,5", None),
         ("Day,Month,Year,Time", "6,May,2023,08:05", None),
+        ("year,month,day,time", '"2,023",5,6,8:05', None),
         ("a,b,c,d", "2023,5,6,8:05", "a+b+c+d"),
         ("created,year,month,day", "2023-05-06 08:05,2020,1,1", None),
         ("created,month", "2023-05-06 08:05,2023-05-01", None),
@@ -95,7 +96,7 @@ def test_a_file_that_says_it_is_cut_short(name):
         ({"total": 3, "next": "page 2"}, False),  # CKAN links to a next page even at the end
         ({"count": 3, "next": None}, False),
         ({"count": 3, "next": "page 2"}, True),
-        ({"meta": {"total_count": 4}}, True),
+        ({"meta": {"total_count": 4.0}}, True),
         ({"properties": {"exceededTransferLimit": True}}, True),
     ],
 )
@@ -190,6 +191,15 @@ def test_several_columns_of_hours_or_skills(write):
     assert [member.skills for member in members] == [["gas", "repairs"], ["fibre", "installs"]]
     with pytest.raises(InputError, match="a row for each date"):
         read_roster(write("name,hours_mon,hours_tue\nAna,8-12,13-17\n"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "hours"),
+    [("17,8,13,12", [(480, 720), (780, 1020)]), ("2,3,22,6", [(1320, 1560), (1620, 1800)])],
+)
+def test_pairs_of_columns_in_any_order(write, cells, hours):
+    roster = write(f"name,available,end b,start a,start b,end a\nAna,1,{cells}\nBo,0.00,,,,\n")
+    assert [member.hours for member in read_roster(roster).members] == [hours]
 
 
 def test_spans_that_touch_are_joined(write):

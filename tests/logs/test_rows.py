@@ -58,8 +58,9 @@ def test_the_rows_left_out_are_no_loss_and_no_centre(read):
     assert (list(log.calls["row"]), log.warnings) == ([2], [])
 
 
-def test_an_arrival_that_is_only_a_time_of_day_may_be_past_midnight(read):
-    log = read("n,time,at,lat,lon\n7,2024-03-13 23:55,00:05,1.5,2\n", id="n", arrived="at")
+@pytest.mark.parametrize("cell", ["00:05", "45365.00347222"])
+def test_an_arrival_past_midnight_as_a_time_of_day_or_a_serial_number(read, cell):
+    log = read(f"n,time,came,lat,lon\n7,2024-03-13 23:55,{cell},1.5,2\n", id="n", arrived="came")
     assert responses(log).to_dict() == {"7": 10}
 
 

@@ -143,6 +143,7 @@ def _suggests_time(title: str) -> bool:
         re.search("date|time|fecha|hora|hour|heure", title.lower())
         or _says(title, re.compile(_CALENDAR + "|at|epoch"))
         or _says(title, _APPOINTMENT)
+        or _says(title, _FINISH)
         or re.fullmatch(r"created|opened|received|reported|due|deadline", title.lower())
     )
 
@@ -224,13 +225,18 @@ class Columns:
         table = self.table
         table.load(columns)
         year, month, day, *clock = (table[c].str.strip().str.removesuffix(".0") for c in columns)
-        cells = year + " " + month + " " + day
+        cells = year.str.replace(r"\W", "", regex=True) + " " + month + " " + day
         if clock:
             cells += " " + clock[0] + ":" + clock[1].str.zfill(2)
         column = table.add("+".join(table.header[c] for c in columns), cells)
-        if (stamps := times.split(cells)).dated.mean() >= 0.5:
-            self.dates[column] = stamps
+        self._vouch(column)
         return column
+
+    def _vouch(self, column: int) -> None:
+        """Count a column among the dates, if its cells can be read so."""
+        cells = self.table.sample[column]
+        if len(cells) and (stamps := times.split(cells)).dated.mean() >= 0.5:
+            self.dates[column] = stamps
 
     def about_time(self, when: When) -> list[str]:
         """A warning if the column that was found may not be when the calls were made."""
@@ -246,9 +252,10 @@ class Columns:
             f"{title!r} is read as the calls' time, though its name does not say so; see --time."
         ]
 
-    def arrived(self, stated: str | None) -> When | None:
-        """When a technician really came. It is read only if it is asked for."""
-        return self._stated(stated, "--arrived") if stated else None
+    def arrived(self, stated: str | None, taken: list[int]) -> When | None:
+        """When a technician really came. The call's date is not lent to it: midnight may pass."""
+        when = self._stated(stated, "--arrived") if stated else None
+        return When(when.clock) if when and when.clock is not None and when.date in taken else when
 
     def due(self, stated: str | None, taken: list[int]) -> When | int | None:
         """When each call was promised for: dates, or one column of durations."""
@@ -337,6 +344,8 @@ class Columns:
                 else When(self._join(found))
             )
         column = self.table.find(stated, flag)
+        if flag == "--arrived" and column not in (*self.dates, *self.clocks):
+            self._vouch(column)  # its serial numbers, whatever its name
         if column in self.clocks:
             subject = _subject(self.table.header[column])
             dates = [c for c in self.dates if _subject(self.table.header[c]) == subject]

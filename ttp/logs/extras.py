@@ -62,7 +62,7 @@ class Extras:
         self.found: dict[str, When | int] = {}
         self.values: dict[str, Any] = {}
         finders: dict[str, Callable[[str | None], When | int | None]] = {
-            "arrived": columns.arrived,
+            "arrived": lambda stated: columns.arrived(stated, self.taken),
             "appointment": lambda stated: columns.appointment(stated, self.taken),
             "due": lambda stated: columns.due(stated, self.taken),
             "service": lambda stated: self._find_service(columns, stated),

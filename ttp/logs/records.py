@@ -94,11 +94,11 @@ def _partial(page: Any, key: str, count: int) -> str:
         for name, value in islice(note.items(), SAMPLE_ROWS)
         if not isinstance(value, dict | list)
     }
-    totals = [v for k, v in said.items() if _TOTAL.fullmatch(k) and str(v).isdecimal()]
-    total = max(map(int, totals), default=0)
+    totals = [v for k, v in said.items() if _TOTAL.fullmatch(k) and isinstance(v, int | float)]
+    total = max(totals, default=0)
     more = any(str(v) not in ("False", "None", "") for k, v in said.items() if _MORE.fullmatch(k))
     if total > count or (more and "total" not in said):
-        whole = f" of {total:,}" * (total > count)
+        whole = f" of {total:,.0f}" * (total > count)
         return f"says that it is cut short, after record {count:,}{whole}; export them all"
     return ""
 

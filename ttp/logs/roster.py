@@ -39,12 +39,13 @@ _PARTS = {
     "available": ("available|availability|disponible|disponivel|working|active|activo|ativo",),
 }
 _DATE = re.compile(r"((work|shift|roster|schedule) )?(date|day|fecha|dia|data|jour)( de.*)?")
+_EDGE = re.compile(f"{_START}|{_END}")
 _TIMES = ("start", "end", "break start", "break end")
 _WEEKDAY = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|week(day|end)s?"
     r"|lunes|martes|miercoles|jueves|viernes|sabado|domingo"
 )
-_OFF = {"0", "no", "n", "false", "off", "nao", "non", "falso", "libre", "folga"}
+_OFF = re.compile(r"0( 0+)?(e\+?0+)?|no?|false|off|nao|non|falso|libre|folga")
 _BETWEEN_SKILLS = re.compile(r"[,;|\n]| / | \+ ")
 _BETWEEN_SPANS = re.compile(r"[,;|/&+\n]| (?:and|y|e|et) |(?<=\d) +(?=\d[\d:.h]* ?[-–—])")
 _BETWEEN_ENDS = re.compile(r"[-–—−]| (?:to|a|à|às) ")
@@ -151,7 +152,7 @@ def read_roster(path: str | os.PathLike[str]) -> Roster:
             name = "".join(mine["id"]).removesuffix(".0") or "".join(mine["name"])
             if not name and any(map(any, cells["id"] + cells["name"])):
                 raise InputError(f"row {row}: has no name")
-            is_off = any(plain(cell) in _OFF for cell in mine["available"] + mine["hours"])
+            is_off = any(_OFF.fullmatch(plain(cell)) for cell in mine["available"] + mine["hours"])
             with blaming(f"row {row}"):
                 hours = [] if is_off else _hours(mine)
             place = "".join(mine["home"]), where.lat[i], where.lon[i]
@@ -238,6 +239,10 @@ def _parts(table: Table, taken: tuple[int, ...]) -> dict[str, list[int]]:
         elif len(columns) > 1 and (part == "home" or by_weekday):
             advice = ", or give a row for each date" * by_weekday
             raise InputError(f"{table.listed(columns)} could each be the {part}; keep one{advice}")
+        if part in _TIMES:  # so that the morning's start meets the morning's end
+            columns.sort(
+                key=lambda c: [w for w in words(table.header[c]) if not _EDGE.fullmatch(w)]
+            )
     return named
 
 
@@ -263,8 +268,13 @@ def _hours(cells: dict[str, list[str]]) -> list[Span]:
 
     def spans(whole: str, start: str, end: str) -> list[Span]:
         pairs = zip_longest(cells[start], cells[end], fillvalue="")
-        ends = ";".join(f"{since}-{until}" for since, until in pairs if since or until)
-        return _united(_spans(ends or ";".join(filter(None, cells[whole]))))
+        texts = [f"{since}-{until}" for since, until in pairs if since or until] or cells[whole]
+        found = _united([span for text in texts for span in _spans(text)])
+        if len(texts) < 2 or not found:
+            return found
+        # Columns come in any order, so the day starts after the longest rest.
+        turns = (found[k:] + [(a + DAY, b + DAY) for a, b in found[:k]] for k in range(len(found)))
+        return _united(min(turns, key=lambda turn: turn[-1][1] - turn[0][0]))
 
     work = spans("hours", "start", "end")
     breaks = spans("break", "break start", "break end")
