@@ -41,7 +41,8 @@ def daily_costs(study: Study) -> pd.DataFrame:
     """A row for each day and policy."""
     if carries_over(study):
         return daily_outcomes(as_counted(study))
-    return study.frame.drop(columns="seconds").rename(columns={"instance": "day"})
+    days = study.frame.drop(columns=["seconds", "day", "shift", "size"])
+    return days.rename(columns={"instance": "day"})
 
 
 def summary(study: Study) -> pd.DataFrame:
