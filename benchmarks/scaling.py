@@ -25,7 +25,6 @@ def measure(instance: ttp.Instance) -> dict:
 def main() -> None:
     """A technician for every 3.5 calls, as in the whole city."""
     from ttp.viz.look import encode, new_figure
-    from ttp.viz.plots.charts import curves
 
     rows = []
     for calls in SIZES:
@@ -37,7 +36,10 @@ def main() -> None:
     figure, panels = new_figure(1, 3, size=(10, 3.2))
     names = {"seconds": "Time (s)", "mb": "Peak memory (MB)", "gap %": "Certified gap (%)"}
     for panel, (column, name) in zip(panels, names.items(), strict=True):
-        curves(table[[column]], "Calls", name, log="xy" if column == "seconds" else "x", ax=panel)
+        panel.semilogx(table[column], "o-", markersize=4)
+        panel.set(xlabel="Calls", ylabel=name, yscale="log" if column == "seconds" else "linear")
+        panel.set_xticks(table.index, map(str, table.index))
+        panel.tick_params(which="minor", labelbottom=False)
     for panel in panels[1:]:
         panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
     figure.suptitle("One solve at each size; synthetic calls, estimated travel times", size=10)

@@ -3,13 +3,14 @@
 import pandas as pd
 import pytest
 
+from tests.viz.samples import two_policies
 from ttp import InputError, Instance, simulate
 from ttp.logs.reader import read_log
 from ttp.logs.sample import sample_log
 from ttp.logs.setup import Setup
 from ttp.logs.shifts import build_shifts
 from ttp.report.own_data import Report, checked
-from ttp.report.own_verdicts import as_list, service_verdict, summary, verdict
+from ttp.report.own_verdicts import as_list, service_verdict, summary, verdict, zone_verdict
 from ttp.study.carry_over import daily_outcomes, in_batches, service_levels
 from ttp.study.runner import Study, run_study
 
@@ -150,3 +151,14 @@ def test_intervals_take_a_week_or_more_as_one_observation():
     # Of two weeks, one serves 5 calls of 5 on their day and the other 4 of 5.
     level = service_levels(on_end([*range(0, 900, 100), 980])).iloc[0]
     assert list(level[["same day (%)", "low (%)", "high (%)"]]) == pytest.approx([90, 0, 100])
+
+
+def test_the_verdict_on_zones_counts_only_those_with_enough_calls():
+    study = two_policies(lambda shift, zone: {"North": 50, "East": 55 + 2 * shift}.get(zone, 90))
+    assert zone_verdict(study).startswith(
+        "Of the 2 zones with enough calls, new reaches 1 clearly sooner than old does, and 0 "
+    )
+    alone = Study(study.instances, {key: plan for key, plan in study.plans.items() if "new" in key})
+    assert zone_verdict(alone) == (
+        "Customers wait longest in East, 60 minutes on average, and least in North, 50 minutes."
+    )

@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 
-from tests.viz.samples import alone, spread, town, two_days, two_policies, visits
+from tests.viz.samples import alone, spread, town, two_days, two_policies
 from ttp import InputError
 from ttp.study import by_zone
-from ttp.study.map_readings import level_reading, reading, shift_reading
 from ttp.study.runner import Study
 from ttp.study.statistics import mean_interval
+
+
+def higher(table, layer):
+    rows = table[(table["layer"] == layer) & (table["verdict"] == "higher")]
+    return dict(zip(rows["zone"], rows["change"], strict=True))
 
 
 def test_with_one_value_a_shift_the_interval_is_students():
@@ -34,10 +38,6 @@ def test_each_zone_gets_its_change_and_a_verdict():
         ["East", 12, 0, "unclear"],
         ["South", 6, 30, "too few"],
     ]
-    assert str(reading(table)).startswith(
-        "Of the 2 zones with enough data, response time is clearly lower in 1 (North, -10.0 min) "
-        "and clearly higher in none."
-    )
 
 
 def test_to_defer_calls_is_no_way_to_win():
@@ -45,7 +45,6 @@ def test_to_defer_calls_is_no_way_to_win():
     north = table.iloc[0]
     assert (north["calls"], north["change"], north["deferred"]) == (10, -10, 2)
     assert north["verdict"] == "unclear"
-    assert str(reading(table)).endswith("left out: 5, against 0 under the baseline.")
 
 
 def test_several_studies_are_layers_too():
@@ -54,7 +53,7 @@ def test_several_studies_are_layers_too():
         f"φ {policy}": Study(both.instances, {k: p for k, p in both.plans.items() if policy in k})
         for policy in ("old", "new")
     }
-    assert reading(by_zone.response_changes(studies, "φ old")).higher == {"North": 10, "East": 10}
+    assert higher(by_zone.response_changes(studies, "φ old"), "φ new") == {"North": 10, "East": 10}
     with pytest.raises(InputError, match="should have one policy"):
         by_zone.response_changes({"both": both}, "both")
     with pytest.raises(InputError, match="unknown layer 'olde'"):
@@ -69,17 +68,6 @@ def test_levels_count_from_the_appointment_and_by_day():
         ["South", 25, 1],
         ["East", 0, 1],
     ]
-    assert level_reading(table).startswith("Too few")
-
-
-def test_who_waits_longest():
-    study = two_policies(lambda shift, zone: {"North": 90}.get(zone, 30) + shift % 2 * 2)
-    levels = by_zone.response_levels(study)
-    assert level_reading(levels, "new") == (
-        "Of the 2 zones with enough data, North waits longest (91 min, 95% interval 90 to 92) "
-        "and East least (31 min, 30 to 32)."
-    )
-    assert "overlap" in level_reading(levels, "old")
 
 
 def test_coverage_changes_hour_by_hour():
@@ -91,8 +79,8 @@ def test_coverage_changes_hour_by_hour():
     names = "12345"
     runs = {(name, policy): plan for name in names for policy, plan in plans.items()}
     table = by_zone.coverage_changes(Study(dict.fromkeys(names, instance), runs), "spread", "alone")
-    assert reading(table, "07:00–08:00").higher == {"East": 50, "North": 50}
-    assert reading(table, "08:00–09:00").higher == {"North": 100, "South": 100}
+    assert higher(table, "07:00–08:00") == {"East": 50, "North": 50}
+    assert higher(table, "08:00–09:00") == {"North": 100, "South": 100}
 
 
 def test_the_trip_runs_from_the_nearest_idle_point():
@@ -104,18 +92,3 @@ def test_the_trip_runs_from_the_nearest_idle_point():
         [2, 10, 2],
         [0, 20, 3],
     ]
-    assert str(reading(table)) == (
-        "Of the 3 zones, the trip is lower in 2 (most in South, -17.0 min) "
-        "and higher in 1 (North, +29.0 min)."
-    )
-
-
-def test_where_two_plans_part():
-    plans = {
-        "a": visits("North", {"North": 450, "East": 500, "South": 550}),
-        "b": visits("East", {"North": 460, "East": 470, "South": None}),
-    }
-    assert shift_reading(town(), plans) == (
-        "Of the 2 calls that both serve, `b` gives 2 to another technician than `a` does, "
-        "and reaches 1 sooner and 1 later. The largest change is -30 min, in East."
-    )

@@ -14,9 +14,9 @@ import ttp
 from tests.support import ROOT, case
 from ttp.demand import assumptions, shifts
 from ttp.fast.policies.dcg import DCG
-from ttp.study import cache, runner, service, workers
+from ttp.study import cache, runner, workers
 from ttp.study.runner import ordinary, run_study, sample
-from ttp.study.trial import HINDSIGHT, Trial, ceiling
+from ttp.study.trial import Trial, ceiling
 
 QUICK = shifts.instances(assumptions.preset("quick"))
 
@@ -213,13 +213,3 @@ def test_the_ceiling_takes_shortcuts_and_real_service_times():
     best = ceiling(instance, {"C": 3})
     assert (best.travel[0][3], best.travel[3][3]) == (5 + 4, 4 + 4)
     assert [call.service for call in best.calls] == [3, 10]
-
-
-def test_the_managers_view():
-    study = run_study({"tiny": case("figure-5-1-equal")}, ["ttp-greedy", HINDSIGHT], jobs=1)
-    # T1 reaches C at 15 and D at 29, with 9 minutes of travel and 20 of service. T2 does nothing.
-    card = service.scorecard(study).iloc[0]
-    assert list(card) == ["ttp-greedy", 22, 27.6, 100, 100, 14.5, 0, 29, 0]
-    assert list(service.worst_zones(study, "ttp-greedy").index) == ["D", "C"]
-    assert service.share_within(study, "ttp-greedy", 20).change == 50
-    assert list(service.above_ceiling(study)["change"]) == [0, 0]

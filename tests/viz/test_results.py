@@ -2,11 +2,10 @@ import io
 import xml.etree.ElementTree as xml
 
 import matplotlib as mpl
-import numpy as np
 import pandas as pd
 import pytest
 
-from tests.viz.samples import NAMES, alone, spread, study, town, two_days
+from tests.viz.samples import NAMES, alone, spread, town, two_days
 from ttp import InputError, Plan
 from ttp.problem.cost import make_plan
 from ttp.problem.instance import Weights
@@ -14,9 +13,7 @@ from ttp.viz.look import new_figure, policy_colour
 from ttp.viz.plots.diagram import algorithm_diagram
 from ttp.viz.plots.gantt import gantt
 from ttp.viz.plots.results import (
-    cost_against_cost,
     cost_breakdown,
-    gap_against_nodes,
     interval_plot,
 )
 from ttp.viz.wording import Wording
@@ -91,24 +88,6 @@ def test_breakdown_stacks_the_weighted_costs():
     assert "100.0" in drawn_text(figure)
 
 
-def test_instances_are_paired_by_name():
-    frame = study([(30, 90, 100), (40, 220, 200), (50, 0, 0)])
-    gaps = gap_against_nodes(frame, "ttp-dcg", "ttp-greedy")
-    assert np.allclose(gaps.axes[0].collections[0].get_offsets(), [(30, -10), (40, 10)])
-    assert any("1 left out" in text for text in drawn_text(gaps))
-    costs = cost_against_cost(frame, "ttp-dcg", "ttp-greedy").axes[0].collections[0]
-    assert costs.get_offsets().tolist() == [[100, 90], [200, 220], [0, 0]]
-    with pytest.raises(InputError, match="did you mean 'ttp-dcg'"):
-        gap_against_nodes(frame, "ttp-dgc", "ttp-greedy")
-
-
-def test_gaps_are_averaged_among_similar_sizes():
-    frame = study([(30, 90, 100), (32, 80, 100)] * 5 + [(60, 104, 100), (62, 106, 100)] * 5)
-    lines = gap_against_nodes(frame, "ttp-dcg", "ttp-greedy").axes[0].lines
-    (mean,) = [line for line in lines if line.get_label().startswith("Mean")]
-    assert np.allclose(mean.get_xydata(), [(31, -15), (61, 5)])
-
-
 def test_intervals_of_one_name_stand_together_in_their_policies_colours():
     table = pd.DataFrame(
         [("a", "ttp-dcg", -5, -6, -4), ("a", "mine", 1, None, None), ("b", "ttp-dcg", 2, 0, 3)],
@@ -131,9 +110,6 @@ def test_names_show_as_typed():
     table = pd.DataFrame({"case": NAMES, "policy": NAMES, "change": 1, "low": 0, "high": 2})
     text = drawn_text(interval_plot(table, "case", "%"))
     assert [text.count(name) for name in NAMES] == [2] * len(NAMES)  # a row and the legend
-    for plot in (gap_against_nodes, cost_against_cost):
-        text = " ".join(drawn_text(plot(study([(5, 1, 2)], "$x$", "${y}$"), "$x$", "${y}$")))
-        assert "$x$" in text and "${y}$" in text
 
 
 def test_every_policy_has_a_colour_of_its_own():

@@ -12,9 +12,8 @@ from ttp.study.carry_over import (
     in_batches,
     service_levels,
 )
-from ttp.study.map_readings import level_reading, reading
 from ttp.study.runner import Study
-from ttp.study.statistics import Interval, percent_change
+from ttp.study.statistics import UPPER_TAIL, Interval, percent_change
 
 
 def carries_over(study: Study) -> bool:
@@ -87,13 +86,34 @@ def zone_verdict(study: Study) -> str:
     """What the map of response times shows, for the cheapest policy besides the baseline."""
     baseline, *others = study.policies
     if not others:
-        return level_reading(response_levels(study))
+        return _longest_wait(response_levels(study))
     policy = min(others, key=lambda other: study.values(other).mean())
     changes = response_changes(study, baseline, [policy])
-    text = f"Here is {policy} against {baseline}, zone by zone. {reading(changes)}"
+    told = changes.loc[changes["enough"], "verdict"]
+    if told.empty:
+        return f"No zone has enough calls to compare {policy} with {baseline}."
+    text = (
+        f"Of the {len(told)} zones with enough calls, {policy} reaches {sum(told == 'lower')} "
+        f"clearly sooner than {baseline} does, and {sum(told == 'higher')} clearly later. "
+        f"Chance alone would give about {(1 - UPPER_TAIL) * len(told):.1f} each way."
+    )
+    if changes[["deferred", "deferred_baseline"]].any(axis=None):
+        text += " Calls that either policy deferred are left out."
     if carries_over(study):
         text += " The zones' intervals take days as independent, so they are somewhat too narrow."
     return text
+
+
+def _longest_wait(levels: pd.DataFrame) -> str:
+    told = levels[levels["enough"]].sort_values("value", kind="stable")
+    if len(told) < 2:
+        return "Too few zones have enough calls to compare them."
+    least, most = told.iloc[0], told.iloc[-1]
+    text = (
+        f"Customers wait longest in {most['zone']}, {most['value']:.0f} minutes on average, "
+        f"and least in {least['zone']}, {least['value']:.0f} minutes."
+    )
+    return text if most["low"] > least["high"] else f"{text} That difference may be chance."
 
 
 def service_verdict(study: Study) -> str:
