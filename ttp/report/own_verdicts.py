@@ -25,7 +25,8 @@ def daily_costs(study: Study) -> pd.DataFrame:
     """A row for each day and policy."""
     if carries_over(study):
         return daily_outcomes(study)
-    return study.frame.drop(columns="seconds").rename(columns={"instance": "day"})
+    frame = study.frame.drop(columns=["seconds", "day", "shift", "size"])
+    return frame.rename(columns={"instance": "day"})
 
 
 def summary(study: Study) -> pd.DataFrame:
