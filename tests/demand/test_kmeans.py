@@ -1,44 +1,49 @@
-from itertools import product
+import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
+from sklearn.cluster import DBSCAN, AgglomerativeClustering, KMeans
+from sklearn.mixture import GaussianMixture
 
-from ttp.demand.kmeans import lloyd, settle, squared_error
+from ttp.demand.kmeans import cluster_means, k_means
 
-CORNERS = np.array([(0, 0), (0, 1), (4, 0), (4, 1)])
-ONES = np.ones(4)
-
-
-def test_a_bad_start_ends_in_a_local_optimum_and_several_starts_escape_it():
-    stuck = settle(CORNERS, ONES, np.array([(2, -1), (2, 2)]))
-    assert stuck.tolist() == [[2, 0], [2, 1]]
-    assert squared_error(CORNERS, ONES, stuck) == 4 * 2**2
-    assert sorted(lloyd(CORNERS, ONES, 2).tolist()) == [[0, 0.5], [4, 0.5]]
-
-
-def test_a_weight_counts_as_so_many_points():
-    assert lloyd(CORNERS, np.array([5, 1, 1, 1]), 1).tolist() == [[1, 0.25]]
-
-
-def test_a_mean_that_nobody_joins_stays():
-    assert settle(CORNERS, ONES, np.array([(0, 0), (99, 99)])).tolist() == [[2, 0.5], [99, 99]]
+CORNERS = np.array([(0, 0), (0, 1), (9, 0), (9, 1)])
+WEIGHTS = np.array([3, 1, 1, 1])
+# A grid of equal weights is all ties.
+ON_A_GRID = """
+import numpy as np
+from sklearn.cluster import KMeans
+from ttp.demand.kmeans import cluster_means, k_means
+points, weights = np.indices((24, 24)).reshape(2, -1).T * 0.7, np.ones(576)
+theirs = cluster_means(KMeans(n_init=3), points, weights, 200)
+print(theirs.tolist() + k_means(points, weights, 30, starts=3).tolist())
+"""
 
 
-def test_more_means_than_places():
-    assert lloyd(np.ones((3, 2)), np.ones(3), 2).tolist() == [[1, 1], [1, 1]]
+@pytest.mark.parametrize(
+    "estimator",
+    [KMeans(), AgglomerativeClustering(), GaussianMixture(), DBSCAN(2, min_samples=1)],
+    ids=repr,
+)
+def test_any_estimator_gives_weighted_means_and_is_left_as_it_was(estimator):
+    before = dict(vars(estimator))
+    assert sorted(cluster_means(estimator, CORNERS, WEIGHTS, 2).tolist()) == [[0, 0.25], [9, 0.5]]
+    assert vars(estimator) == before
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_against_every_way_to_split_eight_points_in_two(seed):
-    rng = np.random.default_rng(seed)
-    points, weights = rng.random((8, 2)), rng.integers(1, 9, 8)
+def test_noise_is_no_cluster():
+    assert cluster_means(DBSCAN(2, min_samples=3), CORNERS, WEIGHTS, 2).tolist() == [[0, 0.25]]
 
-    def error(part):
-        middle = np.average(points[part], axis=0, weights=weights[part])
-        return (weights[part, None] * (points[part] - middle) ** 2).sum()
 
-    parts = [np.array(part) for part in product([False, True], repeat=8)][1:-1]
-    best = min(error(part) + error(~part) for part in parts)
-    means = lloyd(points, weights, 2, seed=seed)
-    assert squared_error(points, weights, means) == pytest.approx(best)
-    assert np.array_equal(means, lloyd(points, weights, 2, seed=seed))
+def test_our_own_starts_find_the_same():
+    assert sorted(k_means(CORNERS, WEIGHTS, 2).tolist()) == [[0, 0.25], [9, 0.5]]
+
+
+def test_ties_are_broken_alike_by_another_processors_code_on_more_threads(capsys):
+    other = os.environ | {"OPENBLAS_CORETYPE": "Nehalem", "OMP_NUM_THREADS": "3"}
+    there = subprocess.check_output([sys.executable, "-c", ON_A_GRID], env=other)
+    exec(ON_A_GRID, {})
+    assert json.loads(capsys.readouterr().out) == json.loads(there)

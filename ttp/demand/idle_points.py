@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Integral
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from ttp.demand.assumptions import IdleMethod
-from ttp.demand.kmeans import lloyd
+from ttp.demand.kmeans import cluster_means
 from ttp.demand.medians import p_median
 from ttp.demand.projection import project
 from ttp.models.clustering import recency
@@ -24,7 +24,7 @@ def choose_idle_points(
     calls: pd.DataFrame,
     zones: Sequence[Zone],
     count: int,
-    method: str = "mip",
+    method: Any = "mip",
     *,
     now: float,
     floor: float = 0.1,
@@ -32,10 +32,11 @@ def choose_idle_points(
 ) -> tuple[str, ...]:
     """The names of ``count`` zones, chosen from the ``calls`` (zone, time) made before ``now``.
 
-    "random" may pick any zone; the other methods pick zones that have had a call. Once every
-    candidate has a point, the choice starts again, so a name may come more than once.
+    ``method`` is one of ``METHODS``, or a scikit-learn estimator. "random" may pick any zone; the
+    others pick zones that have had a call. Once every candidate has a point, the choice starts
+    again, so a name may come more than once.
     """
-    if method not in METHODS:
+    if method not in METHODS and not hasattr(method, "fit_predict"):
         raise InputError(unknown("idle method", method, METHODS))
     if not isinstance(count, Integral) or count < 1:
         raise InputError(f"the number of idle points should be 1 or more, got {count!r}")
@@ -53,8 +54,11 @@ def choose_idle_points(
     return tuple(names[i] for i in sorted(chosen))
 
 
-def centres_by(method: str, past: pd.DataFrame, k: int, *, seed: int = 0) -> list[int]:
-    """The k rows of a ``zone_history`` that "mip", "recency" or "kmeans" chooses."""
+def centres_by(method: Any, past: pd.DataFrame, k: int, *, seed: int = 0) -> list[int]:
+    """The k rows of a ``zone_history`` that "mip", "recency", "kmeans" or an estimator chooses.
+
+    An estimator that cannot be told k, such as DBSCAN, gives a row for each cluster that it finds.
+    """
     weights = past["calls"].to_numpy()
     if method == "mip":
         return p_median(distances(past), k, weights=weights).centres
@@ -62,8 +66,12 @@ def centres_by(method: str, past: pd.DataFrame, k: int, *, seed: int = 0) -> lis
         shrunk = distances(past) * past["zeta"].to_numpy()  # column j of M, times ζ_j
         return p_median(shrunk, k, weights=weights).centres
     if method == "kmeans":
+        from sklearn.cluster import KMeans
+
+        method = KMeans(n_init=10)
+    if hasattr(method, "fit_predict"):
         points = positions(past)
-        return snap(lloyd(points, weights, k, seed=seed), points)
+        return snap(cluster_means(method, points, weights, k, seed=seed), points)
     raise InputError(unknown("method", method, ("mip", "recency", "kmeans")))
 
 
@@ -102,16 +110,6 @@ def distances(past: pd.DataFrame) -> np.ndarray:
     """M_ij: kilometres in a straight line between the rows of a ``zone_history``."""
     points = positions(past)
     return cdist(points, points)
-
-
-def mean_distance(past: pd.DataFrame, centres: Sequence[int], power: int = 1) -> float:
-    """Kilometres from a call to its nearest centre: the mean, or with ``power=2`` the RMS.
-
-    With D_i the distance for zone i and n_i its calls, it is (Σ n_i·D_i^power / Σ n_i)^(1/power).
-    """
-    nearest = distances(past)[:, list(centres)].min(axis=1)
-    mean = np.average(nearest**power, weights=past["calls"])
-    return float(mean ** (1 / power))
 
 
 def snap(means: np.ndarray, points: np.ndarray) -> list[int]:

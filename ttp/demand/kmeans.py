@@ -1,63 +1,60 @@
-"""K-means by Lloyd's algorithm, which §3.2.1 describes and then sets aside for the MIP.
+"""Clustering with scikit-learn, whose K-means §3.2.1 describes and then sets aside for the MIP.
 
-A library's version measures distances with matrix products, whose last digits differ from one
-processor to the next. This one gives the same means on any machine.
+scikit-learn takes a second to import, so it is imported only where it is used.
 """
 
+from typing import Any
+
 import numpy as np
-from scipy.spatial import KDTree
 
-from ttp.problem.progress import progress
-
-LEAST_GAIN = 1e-4  # the rounds stop when one takes less than this share off the squared error
+_NUDGE = 1e-6  # far above the rounding of a float, and far below anything that is measured
 
 
-def lloyd(
+def cluster_means(
+    estimator: Any, points: np.ndarray, weights: np.ndarray, k: int, *, seed: int = 0
+) -> np.ndarray:
+    """The weighted middle of each cluster that a scikit-learn estimator finds among the points.
+
+    A copy of the estimator is given k, the weights and (unless it has one) the seed, where it
+    takes them. Points that it calls noise belong to no cluster.
+    """
+    from sklearn.base import clone
+    from sklearn.utils.validation import has_fit_parameter
+
+    estimator = clone(estimator)
+    settings = estimator.get_params()
+    if "n_clusters" in settings:
+        estimator.set_params(n_clusters=k)
+    elif "n_components" in settings:
+        estimator.set_params(n_components=k)
+    if settings.get("random_state", 0) is None:
+        estimator.set_params(random_state=seed % 2**32)
+
+    # An exact tie is broken by the last digits of a matrix product, which differ from one
+    # processor to the next. After a nudge there are no exact ties.
+    rng = np.random.default_rng(0)
+    nudged = points + _NUDGE * rng.random(points.shape)
+    weighted = {"sample_weight": weights + _NUDGE * rng.random(len(weights))}
+    takes_weights = has_fit_parameter(estimator, "sample_weight")
+    labels = estimator.fit_predict(nudged, **(weighted if takes_weights else {}))
+
+    clusters = [labels == label for label in np.unique(labels) if label >= 0]
+    means = [np.average(points[inside], axis=0, weights=weights[inside]) for inside in clusters]
+    return np.reshape(means, (-1, points.shape[1]))
+
+
+def k_means(
     points: np.ndarray, weights: np.ndarray, k: int, *, seed: int = 0, starts: int = 10
 ) -> np.ndarray:
-    """The k means with the least ``squared_error`` that Lloyd's algorithm finds from some starts.
+    """The best k means from some starts of our own, which no release of scikit-learn can move."""
+    from sklearn.cluster import KMeans
 
-    ``points`` has a row of coordinates for each point, and point i counts ``weights[i]`` times.
-    """
     rng = np.random.default_rng(seed)
-    found = []
-    with progress(total=starts, unit="start", description="K-means") as bar:
-        for _ in range(starts):
-            start = _spread_out(points, weights, k, rng)
-            found.append(settle(points, weights, start))
-            bar.update()
-    return min(found, key=lambda means: squared_error(points, weights, means))
 
+    def start(centred: np.ndarray, k: int, random_state: object) -> np.ndarray:
+        return _spread_out(centred, weights, k, rng)
 
-def settle(points: np.ndarray, weights: np.ndarray, means: np.ndarray) -> np.ndarray:
-    """Lloyd's algorithm from one start: join the nearest mean, move the means, and repeat."""
-    before = np.inf
-    while True:
-        distance, nearest = KDTree(means).query(points)
-        means = _middles(points, weights, nearest, means)
-        error = (weights * distance**2).sum()
-        if error >= (1 - LEAST_GAIN) * before:
-            return means
-        before = error
-
-
-def squared_error(points: np.ndarray, weights: np.ndarray, means: np.ndarray) -> float:
-    """Σ_i n_i · (the distance from point i to its nearest mean)², which K-means tries to lower."""
-    distance, _ = KDTree(means).query(points)
-    return float((weights * distance**2).sum())
-
-
-def _middles(
-    points: np.ndarray, weights: np.ndarray, nearest: np.ndarray, means: np.ndarray
-) -> np.ndarray:
-    """The weighted middle of the points that joined each mean. One that nobody joined stays."""
-    k = len(means)
-    mass = np.bincount(nearest, weights, minlength=k)
-    sums = np.column_stack([np.bincount(nearest, weights * x, minlength=k) for x in points.T])
-    joined = mass > 0
-    moved = means.astype(float)
-    moved[joined] = sums[joined] / mass[joined, None]
-    return moved
+    return cluster_means(KMeans(init=start, n_init=starts), points, weights, k)
 
 
 def _spread_out(

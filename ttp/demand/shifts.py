@@ -61,24 +61,6 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
     )
 
 
-def shift_sizes(assumptions: Assumptions) -> pd.DataFrame:
-    """A row for each shift: its technicians and calls, and the calls that the limits leave out."""
-    unlimited = instances(assumptions.replace(static_limit=None, dynamic_limit=None))
-    rows = {}
-    for name, kept in instances(assumptions).items():
-        static, dynamic = _static_and_dynamic(kept)
-        all_static, all_dynamic = _static_and_dynamic(unlimited[name])
-        rows[name] = {
-            "technicians": len(kept.technicians),
-            "calls": static + dynamic,
-            "static": static,
-            "dynamic": dynamic,
-            "static left out": all_static - static,
-            "dynamic left out": all_dynamic - dynamic,
-        }
-    return pd.DataFrame.from_dict(rows, orient="index")
-
-
 def check_study(assumptions: Assumptions, day: int = 0) -> None:
     """Refuse a study, or a day of it, that does not lie within the year. Nothing is drawn."""
     _names(assumptions)
@@ -125,11 +107,6 @@ def _idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
         floor=assumptions.recency_floor,
         seed=assumptions.seed,
     )
-
-
-def _static_and_dynamic(shift: Instance) -> tuple[int, int]:
-    static = sum(call.time <= shift.start for call in shift.calls)
-    return static, len(shift.calls) - static
 
 
 def _names(assumptions: Assumptions) -> dict[str, tuple[int, str]]:

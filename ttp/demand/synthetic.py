@@ -1,6 +1,5 @@
 """A year of made-up calls with the totals of the thesis's tables, whose log is unpublished."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 
 from ttp.demand.assumptions import Assumptions
 from ttp.demand.rates import calls_by_hour, calls_by_month, daily_rates
-from ttp.demand.tables import by_zone, table
+from ttp.demand.tables import table
 from ttp.demand.workdays import CLOSES, DAY, MONTH, OPENS, WEEKDAY, WORKING_DAYS
 
 _HOURS = range(OPENS // 60, CLOSES // 60)
@@ -48,40 +47,6 @@ def actual_minutes(assumptions: Assumptions) -> pd.Series:
     shape = family["minutes"] / scale
     minutes = assumptions.stream("service").gamma(shape, scale)
     return pd.Series(minutes.round().clip(min=1), index=calls["id"])
-
-
-def against_tables(calls: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """A year's counts beside the thesis's, by zone, month, weekday, hour and family, and its σ."""
-    made = calls["made"].dt
-    each_day = made.normalize().value_counts().reindex(WORKING_DAYS, fill_value=0)
-    weekdays = table("4.4").set_index("weekday")
-    thesis = {
-        "zone": table("4.2").set_index("zone")["calls"],
-        "month": table("4.3").set_index("month")["calls"],
-        "weekday": weekdays["calls"],
-        "sigma": weekdays["sigma"],
-        "hour": by_zone("A.2").sum().reindex([f"{hour:02}:00" for hour in _HOURS]),
-        "family": table("4.5").set_index("family")["calls"],
-    }
-    synthetic = {
-        "zone": calls["zone"].value_counts(),
-        "month": made.month_name().value_counts(),
-        "weekday": made.day_name().value_counts(),
-        "sigma": each_day.groupby(WORKING_DAYS.day_name()).std(),
-        "hour": made.hour.value_counts().rename("{:02}:00".format),
-        "family": calls["family"].value_counts(),
-    }
-    counts = {}
-    for name, theirs in thesis.items():
-        ours = synthetic[name].reindex(theirs.index).fillna(0)
-        counts[name] = pd.DataFrame({"thesis": theirs, "synthetic": ours})
-    return counts
-
-
-def largest_misses(counts: Mapping[str, pd.DataFrame]) -> pd.Series:
-    """For each table of ``against_tables``, the largest |synthetic / thesis − 1|."""
-    ratios = {name: both["synthetic"] / both["thesis"] for name, both in counts.items()}
-    return pd.Series({name: (ratio - 1).abs().max() for name, ratio in ratios.items()})
 
 
 @lru_cache(maxsize=8)

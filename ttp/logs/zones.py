@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from ttp.demand.kmeans import lloyd
+from ttp.demand.kmeans import k_means
 from ttp.demand.medians import MOST_POINTS
 from ttp.demand.projection import project
 from ttp.logs import places
@@ -125,7 +125,7 @@ def cluster(calls: pd.DataFrame, count: int, seed: int) -> Zoning:
         calls = calls.sample(_CLUSTERED_CALLS, random_state=seed % 2**32)
     sites = calls[["lat", "lon"]].round(5).value_counts().sort_index().reset_index()
     points, weights = project(sites["lat"], sites["lon"]), sites["count"].to_numpy()
-    means = lloyd(points, weights, min(count, len(sites)), seed=seed, starts=3)
+    means = k_means(points, weights, min(count, len(sites)), seed=seed, starts=3)
     # A zone's centre is the place nearest to its mean, so that it is never in the sea.
     chosen = sites.iloc[np.unique(KDTree(points).query(means)[1])[::-1]]
     names = [f"Z{z:02}" for z in range(1, len(chosen) + 1)]

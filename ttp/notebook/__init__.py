@@ -19,7 +19,7 @@ from ttp.engines import solve
 from ttp.notebook._notebook import Notebook
 from ttp.policies import simulate
 from ttp.report.cells import say, source
-from ttp.report.parameters import number, whole
+from ttp.report.parameters import keys_of, number, whole
 
 if TYPE_CHECKING:
     from ttp.notebook import demand, dispatch, logs, models, problem, routing, studies
@@ -28,6 +28,7 @@ __all__ = [
     "Notebook",
     "demand",
     "dispatch",
+    "keys_of",
     "logs",
     "models",
     "number",

@@ -3,7 +3,14 @@
 from ttp import _released
 from ttp.demand.assumptions import Assumptions, preset
 from ttp.demand.days import days_on_end, with_appointments, with_lunch, with_specialists
-from ttp.demand.idle_points import METHODS, distances, positions, zone_history
+from ttp.demand.idle_points import (
+    METHODS,
+    centres_by,
+    choose_idle_points,
+    distances,
+    positions,
+    zone_history,
+)
 from ttp.demand.medians import p_median
 from ttp.demand.santiago import centres, travel_minutes, zones
 from ttp.demand.shifts import actual_service, history, idle_points, instance, instances
@@ -18,6 +25,8 @@ __all__ = [
     "Assumptions",
     "actual_service",
     "centres",
+    "centres_by",
+    "choose_idle_points",
     "days_on_end",
     "distances",
     "history",

@@ -2,10 +2,16 @@
 
 from ttp import _released
 from ttp.viz.look import policy_colour
+from ttp.viz.plots.demand import method_name, study_area, zone_nodes
+from ttp.viz.plots.diagram import algorithm_diagram
 from ttp.viz.plots.gantt import gantt
 
 __all__ = [
+    "algorithm_diagram",
     "gantt",
+    "method_name",
     "policy_colour",
+    "study_area",
+    "zone_nodes",
 ]
 __getattr__ = _released.names_of(__all__, "viz.plots", "viz.look")

@@ -1,7 +1,7 @@
 """Many instances under many policies, and the statistics that compare them."""
 
 from ttp import _released
-from ttp.study.by_zone import clustered_mean, response_changes
+from ttp.study.by_zone import clustered_mean, idle_trip_changes, response_changes
 from ttp.study.causes import last_trips, net_change
 from ttp.study.claims import (
     claims_table,
@@ -10,6 +10,7 @@ from ttp.study.claims import (
     weight_claims,
     without_points,
 )
+from ttp.study.examples import describe, figure_5_1, race, small_case
 from ttp.study.runner import Study, as_policies
 from ttp.study.service import responses
 from ttp.study.size import trend
@@ -26,14 +27,19 @@ __all__ = [
     "ceiling",
     "claims_table",
     "clustered_mean",
+    "describe",
     "detectable",
     "dynamic_claims",
+    "figure_5_1",
+    "idle_trip_changes",
     "last_trips",
     "mean_interval",
     "net_change",
     "percent_change",
+    "race",
     "response_changes",
     "responses",
+    "small_case",
     "static_claims",
     "trend",
     "weight_claims",

@@ -1,10 +1,11 @@
 """A notebook's parameters: which there are, and whether their values can be used."""
 
+import inspect
 import os
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
 
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions, preset
@@ -33,6 +34,17 @@ def whole(least: int = 1, most: int | None = None) -> Any:
 def number(least: float = 0, most: float = 1e6) -> Any:
     """The kind of a parameter that is a number within these limits."""
     return Annotated[float, Field(strict=True, ge=least, le=most)]
+
+
+def keys_of(record: type) -> Any:
+    """The kind of a parameter that is a dict of some of a class's arguments."""
+    keys = inspect.signature(record).parameters
+
+    def checked(given: dict[str, Any]) -> None:
+        if strays := [key for key in given if key not in keys]:
+            raise ValueError(unknown("key", strays[0], keys))
+
+    return Annotated[dict[str, Any], AfterValidator(checked)]
 
 
 def known_names(own: Iterable[str]) -> list[str]:
@@ -66,10 +78,11 @@ def check(given: Mapping[str, Any], own: Iterable[str] | Mapping[str, Any]) -> N
 
 def changed_assumptions(given: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters that are assumptions, less those that are left to the preset."""
+    optional = (*HEADLINE, "idle_points")
     return {
         name: value
         for name, value in given.items()
-        if name in Assumptions.model_fields and not (name in HEADLINE and value is None)
+        if name in Assumptions.model_fields and not (name in optional and value is None)
     }
 
 

@@ -1,6 +1,6 @@
-"""The figures of the study area, the synthetic year and the idle points."""
+"""Figures 4.1 and 4.2, of the study area, and the names of the ways to choose idle points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from ttp.viz.atlas.outlines import zone_outlines
 from ttp.viz.atlas.roads import km_per_degree
 from ttp.viz.atlas.scene import Ramp, Scene
 from ttp.viz.atlas.still import backdrop, draw_ramp, fill, padded, write_names
-from ttp.viz.look import GREY, INK, PALETTE, new_figure, plain
+from ttp.viz.look import INK, new_figure, plain
 from ttp.viz.wording import ENGLISH, Wording
 
 # Light enough throughout for dark text to be read on it.
@@ -26,20 +26,16 @@ _BLUES = ListedColormap(np.linspace((0.88, 0.94, 0.99), (0.25, 0.58, 0.82), 256)
 _INSET = (0.015, 0.745, 0.26, 0.24)
 _LEGEND = (0, 0, 0.28, 0.17)
 _ON_TOP = 10
-_SPANISH = {
-    "January": "ene", "April": "abr", "August": "ago", "December": "dic", "Monday": "lun",
-    "Tuesday": "mar", "Wednesday": "mié", "Thursday": "jue", "Friday": "vie",
-}  # fmt: skip
 
 
 def method_name(method: str, *, label: Wording = ENGLISH) -> str:
-    """A way of choosing idle points, in words."""
+    """A way of choosing idle points, in words. One that is not ours keeps its name."""
     return {
         "mip": label("MIP (3.1)–(3.4)", "MIP (3.1)–(3.4)"),
         "recency": label("MIP with recency", "MIP con latencia"),
         "kmeans": label("Lloyd's K-means", "K-medias de Lloyd"),
         "random": label("At random", "Al azar"),
-    }[method]
+    }.get(method, method)
 
 
 def study_area(
@@ -102,79 +98,6 @@ def zone_nodes(zones: Sequence[Zone], *, label: Wording = ENGLISH) -> Figure:
             f"Los nodos de las {len(zones)} zonas (centros estimados, contornos aproximados)",
         )
     )
-    return figure
-
-
-def year_against_tables(counts: Mapping[str, pd.DataFrame], *, label: Wording = ENGLISH) -> Figure:
-    """The synthetic year's counts as bars, and the thesis's as marks on them."""
-    figure, axes = new_figure(3, 2, size=(10.5, 9))
-    titles = {
-        "month": label("By month (Table 4.3)", "Por mes (Tabla 4.3)"),
-        "hour": label("By hour (Table A.2, cut at 14:00)", "Por hora (Tabla A.2, hasta las 14:00)"),
-        "weekday": label("By weekday (Table 4.4)", "Por día de la semana (Tabla 4.4)"),
-        "sigma": label("Spread between days (Table 4.4)", "Dispersión entre días (Tabla 4.4)"),
-        "zone": label("By zone (Table 4.2)", "Por zona (Tabla 4.2)"),
-        "family": label("By machine family (Table 4.5)", "Por familia de máquina (Tabla 4.5)"),
-    }
-    ours, theirs = label("Synthetic year", "Año sintético"), label("The thesis's", "De la tesis")
-    for ax, (name, title) in zip(axes.flat, titles.items(), strict=True):
-        frame = counts[name]
-        x = np.arange(1, len(frame) + 1)
-        ax.bar(x, frame["synthetic"], color=PALETTE[5], label=ours)
-        ax.plot(x, frame["thesis"], "D", ms=2.5 if name == "zone" else 4, color=INK, label=theirs)
-        ax.set(title=title, ylabel=label("Calls in the year", "Llamados en el año"))
-        ax.grid(axis="x", visible=False)
-        if name == "zone":
-            ax.set(xlabel=label("Zone number", "Número de zona"), xlim=(0, len(x) + 1))
-        elif name == "family":
-            ax.set_xticks(x, frame.index, rotation=55, ha="right", rotation_mode="anchor", size=7.5)
-        elif name == "hour":
-            ax.set_xticks(x, [hour[:2] for hour in frame.index])
-            ax.set_xlabel(label("Hour of the day", "Hora del día"))
-        else:
-            ax.set_xticks(x, [label(n[:3], _SPANISH.get(n, n[:3].lower())) for n in frame.index])
-    axes[1, 1].set_ylabel(label("σ (calls a day)", "σ (llamados por día)"))
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    return figure
-
-
-def distance_against_k(
-    mean: pd.DataFrame, rms: pd.DataFrame, *, label: Wording = ENGLISH
-) -> Figure:
-    """Two measures of a call's distance to its centre. Rows are k, and columns are methods."""
-    figure, axes = new_figure(1, 2, size=(9.5, 4), sharey=True)
-    titles = (
-        label("Mean: what the MIP minimises", "Media: lo que minimiza el MIP"),
-        label("Root mean square: what Lloyd aims at", "Media cuadrática: lo que busca Lloyd"),
-    )
-    for ax, frame, title in zip(axes, (mean, rms), titles, strict=True):
-        for method, colour, line in zip(frame, PALETTE, ("o-", "s--", "^:"), strict=False):
-            ax.plot(frame[method], line, color=colour, ms=4, label=method_name(method, label=label))
-        ax.set(title=title, xlabel=label("Centres, k", "Centros, k"))
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes[0].set_ylabel(label("To the nearest centre (km)", "Al centro más cercano (km)"))
-    axes[0].set_ylim(bottom=0)
-    axes[0].legend()
-    return figure
-
-
-def assignments(
-    points: np.ndarray, panels: Mapping[str, np.ndarray], *, label: Wording = ENGLISH
-) -> Figure:
-    """Calls, oldest first, each joined to its centre. A panel gives each call's centre."""
-    size = (3.4 * len(panels), 5)
-    figure, axes = new_figure(1, len(panels), size=size, sharex=True, sharey=True, squeeze=False)
-    figure.set_layout_engine("compressed")  # the panels have a fixed aspect
-    for ax, (title, centre) in zip(axes.flat, panels.items(), strict=True):
-        ax.plot(*np.stack([points, points[centre]]).transpose(2, 0, 1), color=GREY, lw=0.7)
-        ax.plot(*points.T, "o", ms=3.5, color=PALETTE[0], label=label("Call", "Llamado"))
-        used = points[np.unique(centre)].T
-        ax.plot(*used, "o", ms=10, mfc="none", mec=INK, label=label("Centre", "Centro"))
-        oldest = label("Oldest call", "Llamado más antiguo")
-        ax.plot(*points[0], "*", ms=10, color=PALETTE[3], label=oldest)
-        ax.set(title=plain(title), aspect="equal", xlabel=label("East (km)", "Este (km)"))
-    axes[0, 0].set_ylabel(label("North (km)", "Norte (km)"))
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=3)
     return figure
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ttp.demand import santiago
-from ttp.demand.idle_points import centres_by, choose_idle_points, mean_distance
+from ttp.demand.idle_points import centres_by, choose_idle_points, distances
 from ttp.study.by_zone import clustered_mean
 
 RANDOM_DRAWS = 20  # of a method that depends on its seed, so that no verdict rests on one
@@ -68,6 +68,16 @@ def trips_by_seed(
         return float(_trips(chosen, calls).mean())
 
     return pd.DataFrame({m: [mean_trip(m, seed) for seed in range(RANDOM_DRAWS)] for m in methods})
+
+
+def mean_distance(past: pd.DataFrame, centres: Sequence[int], power: int = 1) -> float:
+    """Kilometres from a call to its nearest centre: the mean, or with ``power=2`` the RMS.
+
+    With D_i the distance for zone i and n_i its calls, it is (Σ n_i·D_i^power / Σ n_i)^(1/power).
+    """
+    nearest = distances(past)[:, list(centres)].min(axis=1)
+    mean = np.average(nearest**power, weights=past["calls"])
+    return float(mean ** (1 / power))
 
 
 def _trips(points: Sequence[str], calls: pd.DataFrame) -> np.ndarray:

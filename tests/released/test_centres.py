@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from ttp.study.centres import RANDOM_DRAWS, distances_by_k, score_points, trips_by_seed
 
 from ttp.demand import santiago, shifts
 from ttp.demand.assumptions import preset
-from ttp.study.centres import RANDOM_DRAWS, distances_by_k, score_points, trips_by_seed
 
 NAMES = [zone.name for zone in santiago.zones()]
 ROAD = santiago.travel_minutes()

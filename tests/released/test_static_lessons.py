@@ -2,14 +2,14 @@
 
 import pandas as pd
 import pytest
+from ttp.study.by_hand import grow_labels, master_table, one_road, route_of
+from ttp.study.trade_off import phi_reading
 
 from tests.models.every_route import every_route
 from ttp.models.master import Duals
 from ttp.models.pricing import reduced_costs
-from ttp.study.by_hand import grow_labels, master_table, one_road, route_of
 from ttp.study.examples import race_reading
 from ttp.study.statistics import Interval
-from ttp.study.trade_off import phi_reading
 
 ROAD = one_road()
 GAMMA = {"A": 4, "B": 12, "C": 24}
