@@ -8,10 +8,10 @@ from pytest import approx
 import ttp
 from tests.study.test_causes import ROAD, driven, with_costs
 from ttp._released.cause_plots import cause_ladder
+from ttp._released.charts import fleet_and_speed
 from ttp.problem.instance import Weights
 from ttp.study import causes, findings, independence, one_step, service, size
 from ttp.study.runner import Study, as_policies
-from ttp.viz.plots.charts import fleet_and_speed
 
 
 def test_the_steps_of_the_ladder_add_up_and_the_detour_stays_aside():

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ttp._released.charts import curves
 from ttp.problem.plan import Plan
 from ttp.viz.look import GREY, INK, PALETTE, new_figure, plain
-from ttp.viz.plots.charts import curves
 from ttp.viz.wording import ENGLISH, Wording
 
 _BEST = "#bfe6d8"
