@@ -1,15 +1,16 @@
-"""Batches of days, and the search for a fleet, on plans whose answers are known."""
+"""Batches of days, on plans whose answers are known."""
 
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from ttp import Instance, simulate
+from ttp import Instance, Plan, simulate
 from ttp.demand.assumptions import preset
-from ttp.study import by_zone, carry_over, days_findings, staffing
-from ttp.study.runner import Study, run_study
+from ttp.demand.days import days_on_end
+from ttp.problem.errors import InputError
+from ttp.study import by_zone, carry_over
+from ttp.study.runner import Study
 from ttp.study.statistics import jackknife, mean_interval
 
 
@@ -48,35 +49,34 @@ def test_the_jackknife_of_a_mean_is_its_t_interval():
     assert math.isnan(jackknife(4, []).low)
 
 
-def test_a_variant_is_measured_against_the_first():
-    table = carry_over.variant_costs(played(usual=town(2), quick=town(2, service=25)))
-    assert table["mean wait"].tolist() == [25, 12.5]
-    assert table["change"].tolist() == pytest.approx([0, -50])
-    assert "**quick** lowers the cost: -50.00%" in days_findings.rules_finding(table)
+def test_variants_of_a_season_have_the_same_batches():
+    usual = town(2)
+    booked = usual.replace(calls=[dict(c) | {"earliest": c.time + 100} for c in usual.calls])
+    study = played(usual=usual, booked=booked)
+    batches = carry_over.batch_outcomes(study)
+    assert batches[["instance", "batch", "calls"]].to_numpy().tolist() == [
+        ["usual", 0, 20],
+        ["usual", 1, 20],
+        ["booked", 0, 16],
+        ["booked", 1, 24],
+    ]
+    assert carry_over.service_levels(study, "usual")["mean wait"].tolist() == [25]
+    with pytest.raises(InputError, match="name one of the study's 2"):
+        carry_over.service_levels(study)
+    with pytest.raises(InputError, match="did you mean 'booked'"):
+        carry_over.daily_outcomes(study, "boked")
 
 
-def test_the_fleet_is_read_off_the_line_between_two():
-    # One technician serves 2 of the 40 calls on their own day, and two serve them all.
-    fleets = {size: played(days=town(size)) for size in (1, 2)}
-    tried = {"ttp-greedy": fleets, "idle": {1: fleets[1]}}
-    assert staffing.fleet_levels(tried)["same day (%)"].tolist() == pytest.approx([5, 100, 5])
-    needed = staffing.fleet_needed(tried, 81, "ttp-greedy")
-    assert needed["technicians"].tolist() == pytest.approx([1.8, math.nan], nan_ok=True)
-    assert needed["at least"][0] < 1.8 < needed["at most"][0]
-    assert "in this run: 1.8 " in days_findings.fleet_finding(needed, 81)
-    assert "No two fleets" in days_findings.fleet_finding(needed[1:], 81)
-    assert staffing.repair_load(town(1)) == 2
-
-
-@pytest.mark.parametrize("target", [30, 80])
-def test_the_search_ends_on_both_sides_of_the_target(target):
-    tried = staffing.try_fleets(run_study, preset("quick"), ["insertion"], target, 0.2)
-    served = staffing.fleet_levels(tried)["same day (%)"]
-    assert served.min() < target <= served.max()
-
-
-def test_the_longest_repairs_that_reach_the_target_are_named():
-    cases = pd.MultiIndex.from_product([[1, 0.4], [1, 0.8, 0.6]])
-    held = pd.DataFrame({"same day (%)": [40, 60, 80, 70, 86, 95]}, index=cases)
-    text = days_findings.conditions_finding(held, 85, 18)
-    assert "travel × 1, none of" in text and "are × 0.8 (86%)" in text
+def test_the_days_add_up_to_the_plan_even_if_its_stops_were_stored_without_costs():
+    season = days_on_end(preset("quick"), 0.1)
+    plan = simulate(season, "scttp-dcg")
+    stored = plan.to_dict()
+    for route in stored["routes"]:
+        for stop in route["stops"]:
+            del stop["cost"]
+    assert any(stop.idle and stop.cost for route in plan.routes for stop in route.stops)
+    study = Study(
+        {"days": season}, {("days", "new"): plan, ("days", "old"): Plan.from_dict(stored)}
+    )
+    totals = carry_over.daily_outcomes(study).groupby("policy")["cost"].sum()
+    assert totals.tolist() == pytest.approx([plan.cost, plan.cost])

@@ -2,7 +2,13 @@
 
 from ttp import _released
 from ttp.demand.assumptions import Assumptions, preset
-from ttp.demand.days import days_on_end, with_appointments, with_lunch, with_specialists
+from ttp.demand.days import (
+    days_on_end,
+    with_appointments,
+    with_faster_repairs,
+    with_lunch,
+    with_specialists,
+)
 from ttp.demand.idle_points import (
     METHODS,
     centres_by,
@@ -40,6 +46,7 @@ __all__ = [
     "table",
     "travel_minutes",
     "with_appointments",
+    "with_faster_repairs",
     "with_lunch",
     "with_specialists",
     "zone_history",

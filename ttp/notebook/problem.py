@@ -3,9 +3,9 @@
 from ttp import _released
 from ttp.problem.calendar import Calendar
 from ttp.problem.cost import make_plan, on_time, route_cost, schedule
-from ttp.problem.coverage import block_demand, reward
+from ttp.problem.coverage import block_coverage, block_demand, moments, reward
 from ttp.problem.errors import InputError
-from ttp.problem.instance import Call, Instance, Technician, Weights, Zone
+from ttp.problem.instance import Call, Instance, Technician, TimeSpace, Weights, Zone
 from ttp.problem.plan import Plan, Route, Stop
 
 __all__ = [
@@ -17,10 +17,13 @@ __all__ = [
     "Route",
     "Stop",
     "Technician",
+    "TimeSpace",
     "Weights",
     "Zone",
+    "block_coverage",
     "block_demand",
     "make_plan",
+    "moments",
     "on_time",
     "reward",
     "route_cost",

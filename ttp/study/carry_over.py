@@ -1,4 +1,4 @@
-"""What a manager asks of a study whose one instance lasts several days.
+"""What a manager asks of a study whose instances last several days.
 
 A backlog ties each day to the last. Batches of consecutive days depend on one another much less,
 so the intervals take a batch, and not a day, as one observation.
@@ -9,10 +9,12 @@ import math
 import numpy as np
 import pandas as pd
 
+from ttp.problem.cost import make_plan
+from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.study.runner import Study
-from ttp.study.statistics import NOISE, Interval, percent_change, percent_of
+from ttp.study.statistics import NOISE, percent_of
 
 BATCH_DAYS = 5  # at least
 _MOST_BATCHES = 12
@@ -26,39 +28,48 @@ def call_outcomes(instance: Instance, plan: Plan) -> pd.DataFrame:
     for call in instance.calls:
         row = {"opens": instance.opens(call), "priority": call.priority}
         rows.append(row | (vars(stops[call.id]) if call.id in stops else {}))
-    columns = ["opens", "priority", "arrive", "lateness", "waiting", "travel"]
+    columns = ["opens", "priority", "arrive", "lateness", "waiting", "travel", "cost"]
     outcomes = pd.DataFrame(rows, columns=columns, dtype=float)
     return outcomes.assign(deferred=outcomes["arrive"].isna())
 
 
-def daily_outcomes(study: Study) -> pd.DataFrame:
+def daily_outcomes(study: Study, instance: str | None = None) -> pd.DataFrame:
     """A row for each policy and day, counted from 0. The costs add up to the plan's.
 
     A call counts on the day from which it waits, and a trip to an idle point on the day that it
-    starts. ``backlog`` is the calls that are still waiting at closing.
+    starts. ``backlog`` is the calls that are still waiting at closing. A study of several
+    instances needs the name of one.
     """
-    ((name, instance),) = study.instances.items()
-    days = [_days(instance, study.plans[name, policy]) for policy in study.policies]
+    name = _named(study, instance)
+    days = [_days(study.instances[name], study.plans[name, policy]) for policy in study.policies]
     return pd.concat(days, keys=study.policies, names=["policy", "day"]).reset_index()
 
 
-def _days(instance: Instance, plan: Plan) -> pd.DataFrame:
-    def day_of(times: pd.Series) -> pd.Series:
-        return (times - instance.start) // instance.day
+def _named(study: Study, instance: str | None) -> str:
+    names = list(study.instances)
+    if instance is None and len(names) != 1:
+        raise InputError(f"instance: name one of the study's {len(names)}")
+    if instance is not None and instance not in names:
+        raise InputError(unknown("instance", str(instance), map(str, names)))
+    return names[0] if instance is None else instance
 
-    weights = instance.weights
+
+def _days(instance: Instance, plan: Plan) -> pd.DataFrame:
+    if any(stop.cost is None for route in plan.routes for stop in route.stops):
+        plan = make_plan(instance, plan.routes, static=False)  # an earlier release stored it
+    date = instance.calendar.date
     calls = call_outcomes(instance, plan)
-    opened = day_of(calls["opens"]).astype(int)
-    served = day_of(calls["arrive"])
-    delay = (calls["lateness"] + weights.waiting * calls["waiting"]).fillna(weights.deferral)
-    calls = calls.assign(calls=1, same_day=served == opened, cost=calls["priority"] * delay)
+    opened = calls["opens"].map(date)
+    served = calls["arrive"].map(date, na_action="ignore")
+    cost = calls["cost"].fillna(instance.weights.deferral * calls["priority"])
+    calls = calls.assign(calls=1, same_day=served == opened, cost=cost)
     sums = ["calls", "cost", "lateness", "waiting", "travel", "deferred", "same_day"]
     days = calls[sums].groupby(opened).sum().reindex(range(opened.max() + 1), fill_value=0)
-    moves = [(s.depart, s.travel) for route in plan.routes for s in route.stops if s.idle]
-    idle = pd.DataFrame(moves, columns=["depart", "travel"], dtype=float)
-    moved = day_of(idle["depart"]).clip(upper=opened.max()).astype(int)
-    days["travel"] += idle["travel"].groupby(moved).sum().reindex(days.index, fill_value=0)
-    days["cost"] += weights.travel * days["travel"]
+
+    moves = [vars(stop) for route in plan.routes for stop in route.stops if stop.idle]
+    idle = pd.DataFrame(moves, columns=["depart", "travel", "cost"], dtype=float)
+    moved = idle.pop("depart").map(date).clip(upper=opened.max()).astype(int)
+    days[["travel", "cost"]] += idle.groupby(moved).sum().reindex(days.index, fill_value=0)
     days["backlog"] = [((opened <= day) & (served > day)).sum() for day in days.index]
     return days
 
@@ -79,64 +90,18 @@ def in_batches(days: pd.DataFrame, length: int | None = None) -> pd.DataFrame:
     return sums[sums["calls"] > 0]
 
 
-def batch_sums(study: Study, length: int | None = None) -> dict[str, pd.DataFrame]:
-    """``in_batches`` for each policy."""
-    by_policy = daily_outcomes(study).groupby("policy", sort=False)
-    return {str(policy): in_batches(days, length) for policy, days in by_policy}
+def batch_outcomes(study: Study) -> pd.DataFrame:
+    """A row for each instance, policy and batch of days: the sums of ``daily_outcomes``.
 
-
-def batch_change(study: Study, policy: str, baseline: str, measure: str = "cost") -> Interval:
-    """By what percentage a policy's total is above another's, paired by batch."""
-    pair = {key: plan for key, plan in study.plans.items() if key[1] in (policy, baseline)}
-    sums = batch_sums(Study(study.instances, pair))
-    return percent_change(sums[policy][measure], sums[baseline][measure])
-
-
-def batch_costs(study: Study, baseline: str) -> pd.DataFrame:
-    """Each policy's cost and travel for a call, and its change in cost from a baseline."""
-    sums = batch_sums(study)
-    rows = []
-    for policy, own in sums.items():
-        per_call = own[["cost", "travel"]].sum() / own["calls"].sum()
-        change = percent_change(own["cost"], sums[baseline]["cost"])
-        rows.append({"policy": policy} | dict(per_call.add_suffix(" a call")) | change._asdict())
-    return pd.DataFrame(rows)
-
-
-def each_instance(study: Study) -> dict[str, Study]:
-    """A study of several instances, as one study for each."""
-    return {
-        name: Study({name: instance}, {(name, p): study.plans[name, p] for p in study.policies})
-        for name, instance in study.instances.items()
-    }
-
-
-def variant_costs(study: Study) -> pd.DataFrame:
-    """For one policy on several variants of the same days: each one's change from the first."""
-    variants = each_instance(study)
-    (policy,) = study.policies
-    first = next(iter(variants.values()))
-    length = len(daily_outcomes(first))
-    base = batch_sums(first)[policy]
-    rows = []
-    for name, variant in variants.items():
-        sums = batch_sums(variant, length)[policy].reindex(base.index, fill_value=0)
-        levels = service_levels(variant).iloc[0][["same day (%)", "mean wait", "longest wait"]]
-        change = percent_change(sums["cost"], base["cost"])
-        rows.append({"variant": name} | dict(levels) | change._asdict())
-    return pd.DataFrame(rows)
-
-
-def waits_by_length(study: Study) -> pd.DataFrame:
-    """The mean and the longest wait under each policy, for each length of repair."""
-    ((name, instance),) = study.instances.items()
-    service = pd.Series([call.service for call in instance.calls], name="repair (min)")
+    The batches span the days on which calls are made, so that variants of one season pair up.
+    """
     tables = {}
-    for policy in study.policies:
-        calls = call_outcomes(instance, study.plans[name, policy])
-        waits = (calls["arrive"] - calls["opens"]).groupby(service)
-        tables[policy] = waits.agg(mean="mean", longest="max")
-    return pd.concat(tables, axis=1)
+    for name, instance in study.instances.items():
+        length = 1 + instance.calendar.date(max(call.time for call in instance.calls))
+        for policy in study.policies:
+            days = _days(instance, study.plans[name, policy]).drop(columns="backlog")
+            tables[name, policy] = in_batches(days, length)
+    return pd.concat(tables, names=["instance", "policy", "batch"]).reset_index()
 
 
 def _per_call(part: pd.Series, calls: pd.Series, most: float = math.inf) -> np.ndarray:
@@ -147,12 +112,12 @@ def _per_call(part: pd.Series, calls: pd.Series, most: float = math.inf) -> np.n
     return np.clip([mean, low, high], 0, most)
 
 
-def service_levels(study: Study) -> pd.DataFrame:
+def service_levels(study: Study, instance: str | None = None) -> pd.DataFrame:
     """A row for each policy: the share served on their own day, and the waits in minutes."""
-    ((name, instance),) = study.instances.items()
+    name = _named(study, instance)
     rows = []
-    for policy, days in daily_outcomes(study).groupby("policy", sort=False):
-        calls = call_outcomes(instance, study.plans[name, str(policy)])
+    for policy, days in daily_outcomes(study, name).groupby("policy", sort=False):
+        calls = call_outcomes(study.instances[name], study.plans[name, str(policy)])
         waits = calls["arrive"] - calls["opens"]
         sums = in_batches(days)
         share = 100 * _per_call(sums["same_day"], sums["calls"], most=1)

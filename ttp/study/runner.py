@@ -174,13 +174,6 @@ def sample(instances: Mapping[str, Instance], size: int | None, seed: int) -> di
     return {name: item for i, (name, item) in enumerate(instances.items()) if i in chosen}
 
 
-def ordinary(instances: Mapping[str, Instance]) -> dict[str, Instance]:
-    """The middle half by number of calls. One heavy shift would swamp a small sample."""
-    sizes = [len(instance.calls) for instance in instances.values()]
-    low, high = np.quantile(sizes, [0.25, 0.75], method="lower")
-    return {name: i for name, i in instances.items() if low <= len(i.calls) <= high}
-
-
 def _fetch_or_run(trials: _Batch, jobs: int, scheduler: str | None) -> dict[_Key, Plan]:
     paths = {key: cache.place(*given) for key, t in trials.items() if (given := t.inputs())}
     plans = cache.fetch(paths)

@@ -1,15 +1,23 @@
 """Comparisons repeated as the assumptions change. ``run`` is a notebook's ``nb.run``."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions
 from ttp.problem.instance import Instance
-from ttp.study.runner import Study, ordinary, sample
+from ttp.study.runner import Study, sample
+
+
+def ordinary(instances: Mapping[str, Instance]) -> dict[str, Instance]:
+    """The middle half by number of calls. One heavy shift would swamp a small sample."""
+    sizes = [len(instance.calls) for instance in instances.values()]
+    low, high = np.quantile(sizes, [0.25, 0.75], method="lower")
+    return {name: i for name, i in instances.items() if low <= len(i.calls) <= high}
 
 
 def ordinary_sample(assumed: Assumptions, size: int | None) -> dict[str, Instance]:

@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from ttp.viz.plots.blocks import coverage_heat_map
 
 from ttp import Instance
 from ttp.problem.plan import Plan, Route, Stop
 from ttp.study import blocks
 from ttp.study.runner import Study
-from ttp.viz.plots.blocks import coverage_heat_map
 
 # Snapshots at 0, 30 and 60. A quarter of the calls are forecast in the second block, the rest in
 # the third. A technician covers only the zone that they are in.

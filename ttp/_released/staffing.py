@@ -7,10 +7,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from ttp._released.batches import batch_sums, each_instance
 from ttp.demand.assumptions import Assumptions
 from ttp.demand.days import days_on_end, with_faster_repairs
 from ttp.problem.instance import Instance
-from ttp.study.carry_over import batch_sums, each_instance, service_levels
+from ttp.study.carry_over import service_levels
 from ttp.study.runner import Study
 from ttp.study.statistics import Interval, jackknife
 

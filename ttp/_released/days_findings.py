@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from ttp._released.batches import batch_change
+from ttp._released.staffing import Fleets
 from ttp.demand.tables import table
-from ttp.study.carry_over import batch_change
-from ttp.study.staffing import Fleets
 from ttp.study.statistics import Interval
 
 
