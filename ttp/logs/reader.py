@@ -54,8 +54,11 @@ class CallLog:
         lat, lon = (
             f"{calls[axis].min():.4f} to {calls[axis].max():.4f}" for axis in ("lat", "lon")
         )
+        usable = f"of which {len(calls):,} {'is' if len(calls) == 1 else 'are'} usable"
+        if "id" in calls:
+            usable = f"which give {counted(len(calls), 'usable call')}"
         lines = self.understood | {
-            "rows": f"{facts['rows']:,}, which give {counted(facts['usable'], 'usable call')}",
+            "rows": f"{facts['rows']:,}, {usable}",
             "period": f"{facts['first']} to {facts['last']}".replace("T", " "),
             "area": f"latitude {lat}, longitude {lon}",
         }
@@ -123,7 +126,8 @@ class _Reader:
         extras = Extras(self.columns, reading, when, self.warnings)
         own_id = [table.find(reading.id, "--id")] if reading.id else []
         taken = extras.taken + own_id
-        table.load(taken + places.named(table.header, "lat") + places.named(table.header, "lon"))
+        degrees = places.named(table.header, "lat") + places.named(table.header, "lon")
+        table.load(taken + degrees + rows.statuses(table))
 
         tell("places")
         self.understood["time"] = ""  # it is listed first

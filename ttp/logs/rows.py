@@ -82,15 +82,19 @@ def about_repeats(table: Table, calls: pd.DataFrame, taken: list[int]) -> list[s
     return []
 
 
+def statuses(table: Table) -> list[int]:
+    """The columns that may say how a call ended."""
+    return [c for c, title in enumerate(table.header) if any(map(_STATUS.fullmatch, words(title)))]
+
+
 def about_cancelled(table: Table, usable: np.ndarray) -> list[str]:
     """Calls that will be served here, although they never were."""
-    for column, title in enumerate(table.header):
-        if any(map(_STATUS.fullmatch, words(title))):
-            counts = table[column][usable].value_counts()
-            if said := [cell for cell in counts.index if _CANCELLED.search(cell)]:
-                condition = f"{title}!={','.join(said)}"
-                return [
-                    f"{title!r} marks {counted(counts[said].sum(), 'row')} as cancelled, and each "
-                    f"counts as a call. To leave them out, pass --where {condition!r}."
-                ]
+    for column in statuses(table):
+        title, counts = table.header[column], table[column][usable].value_counts()
+        if said := [cell for cell in counts.index if _CANCELLED.search(cell)]:
+            condition = f"{title}!={','.join(said)}"
+            return [
+                f"{title!r} marks {counted(counts[said].sum(), 'row')} as cancelled, and each "
+                f"counts as a call. To leave them out, pass --where {condition!r}."
+            ]
     return []
