@@ -202,6 +202,11 @@ def test_pairs_of_columns_in_any_order(write, cells, hours):
     assert [member.hours for member in read_roster(roster).members] == [hours]
 
 
+def test_only_a_plain_no_takes_a_technician_off(write):
+    roster = write("name,active jobs,shift,start,end\nAna,0,N,22,6\nBo,1,off,,\n")
+    assert [member.name for member in read_roster(roster).members] == ["Ana"]
+
+
 def test_spans_that_touch_are_joined(write):
     assert read_roster(write("name,hours\nAna,8-12; 12-17\n")).members[0].hours == [(480, 1020)]
     (instance,) = shifts_of("small-log.csv", write("name,hours\nAna,0-24\n")).instances.values()

@@ -226,6 +226,7 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, content, message
         (bytes(range(256)) * 9, "not a table"),
         (b"PK\x03\x04 broken", "cannot be opened as a spreadsheet"),
         (text(row="{t},,"), "no coordinates.*empty in all 4 rows"),
+        (text(row="{t},,{x}"), "no coordinates: 'lat': empty in all 4 rows"),
         (text(row="{t},0,0"), r"no coordinates in degrees.*'0'"),
         (text("time,x,y", "{t},991417,203258"), "no coordinates in degrees.*WGS84"),
         (text("time,x,y", "{t},{t.hour}.5,{t.day}.5"), "no coordinates in degrees"),

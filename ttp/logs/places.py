@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ttp.logs.numbers import degrees
-from ttp.logs.tables import Table, is_blank, words
+from ttp.logs.tables import Table, counted, is_blank, words
 from ttp.problem.errors import InputError
 
 FAR = "coordinates far from the rest"
@@ -87,7 +87,8 @@ def find_places(
         raise NoCoordinatesError(
             f"no coordinates: found no latitude and longitude among {table.listed()}{advice}"
         )
-    for column in seen:
+    empty = [column for column in seen if is_blank(table[column]).all()]
+    for column in seen if len(seen) - len(empty) > 1 else ():
         if len(filled := np.flatnonzero(~is_blank(table[column]))):
             raise NoCoordinatesError(
                 f"no coordinates in degrees in {table.listed(seen)}: row {table.rows[filled[0]]} "
@@ -95,7 +96,7 @@ def find_places(
                 f"longitude{advice.replace('; name them', ', or name other columns')}"
             )
     raise NoCoordinatesError(
-        f"no coordinates: {table.listed(seen)} are empty in all {len(table.rows):,} rows; "
+        f"no coordinates: {table.listed(empty)}: empty in all {counted(len(table.rows), 'row')}; "
         "add each row's latitude and longitude"
     )
 

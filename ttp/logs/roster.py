@@ -36,9 +36,11 @@ _PARTS = {
     "hours": ("hours|shifts?|schedule|horarios?|horas|turno|jornada|horaires?|heures",),
     "id": ("id|code|codigo",),
     "name": ("name|technicians?|tech|engineer|employee|nombre|tecnico|nome|nom|technicien",),
-    "available": ("available|availability|disponible|disponivel|working|active|activo|ativo",),
 }
-_DATE = re.compile(r"((work|shift|roster|schedule) )?(date|day|fecha|dia|data|jour)( de.*)?")
+_WHOLE_NAMES = {  # "hire date" and "active jobs" are something else
+    "date": "((work|shift|roster|schedule) )?(date|day|fecha|dia|data|jour)",
+    "available": "(is )?(available|availability|disponible|disponivel|working|active|ac?tivo)",
+}
 _EDGE = re.compile(f"{_START}|{_END}")
 _TIMES = ("start", "end", "break start", "break end")
 _WEEKDAY = re.compile(
@@ -145,16 +147,19 @@ def read_roster(path: str | os.PathLike[str]) -> Roster:
         table.load(range(len(table.header)))
         where = _coordinates(table)
         parts = _parts(table, where.columns)
-        cells = {part: [_cells(table, c, part) for c in parts.get(part, [])] for part in _PARTS}
+        cells = {p: [_cells(table, c, p) for c in parts.get(p, [])] for p in _PARTS | _WHOLE_NAMES}
         rows = []
         for i, row in enumerate(table.rows):
             mine = {part: [column[i] for column in columns] for part, columns in cells.items()}
             name = "".join(mine["id"]).removesuffix(".0") or "".join(mine["name"])
             if not name and any(map(any, cells["id"] + cells["name"])):
                 raise InputError(f"row {row}: has no name")
-            is_off = any(_OFF.fullmatch(plain(cell)) for cell in mine["available"] + mine["hours"])
+            says_off = "off" in map(plain, mine["hours"])
+            mine["hours"] = [cell for cell in mine["hours"] if plain(cell) != "off"]
+            is_off = any(_OFF.fullmatch(plain(cell)) for cell in mine["available"])
             with blaming(f"row {row}"):
                 hours = [] if is_off else _hours(mine)
+            is_off |= says_off and not hours
             place = "".join(mine["home"]), where.lat[i], where.lon[i]
             skills = skills_in(";".join(cell.strip("[] ") for cell in mine["skills"]))
             rows.append((Member(row, name or f"T{i + 1}", *place, skills, hours), is_off))
@@ -209,8 +214,9 @@ def _by_date(days: list[tuple[Member, str]]) -> Member:
 
 
 def _part(title: str) -> str | None:
-    if _DATE.fullmatch(" ".join(words(title))):
-        return "date"
+    for part, pattern in _WHOLE_NAMES.items():
+        if re.fullmatch(pattern, " ".join(words(title))):
+            return part
     for part, patterns in _PARTS.items():
         if all(any(re.fullmatch(p, word) for word in words(title)) for p in patterns):
             return part

@@ -11,6 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from ttp.logs.places import on_sphere
+from ttp.logs.tables import counted
 from ttp.logs.zones import Zoning
 from ttp.problem.errors import InputError
 
@@ -88,7 +89,7 @@ def _osrm(answer: dict[str, Any], zoning: Zoning) -> Answer:
         return Answer(ends, ends, cells, "OSRM's seconds, in the order of the zone file")
     how = "OSRM's seconds, matched to zones by location"
     if guessed := answer.get("fallback_speed_cells"):
-        how += f"; OSRM found no road for {len(guessed):,} trips, and used its fallback speed"
+        how += f"; OSRM found no road for {counted(len(guessed), 'trip')}, and used its fallback"
     origins, destinations = (_located(answer[end], zoning) for end in ("sources", "destinations"))
     return Answer(origins, destinations, cells, how)
 

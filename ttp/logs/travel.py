@@ -13,7 +13,7 @@ from ttp.logs.encoding import find_encoding
 from ttp.logs.files import read_table
 from ttp.logs.places import on_sphere
 from ttp.logs.sources import ZIP, blaming, unpack
-from ttp.logs.tables import Table, is_blank, words
+from ttp.logs.tables import Table, counted, is_blank, words
 from ttp.logs.zones import Zoning
 from ttp.problem.errors import InputError
 
@@ -94,9 +94,9 @@ def _placeholders(minutes: np.ndarray, zoning: Zoning) -> list[str]:
         raise InputError("every trip between two zones takes no time")
     odd = np.argwhere(too_fast | too_slow)
     return [
-        f"{len(odd):,} trips have an absurd speed, such as {minutes[i, j]:g} minutes for the "
-        f"{km[i, j]:.1f} km from {zoning.names[i]!r} to {zoning.names[j]!r}. They are used as "
-        "given, so correct any that stand for no route"
+        f"The speed is absurd in {counted(len(odd), 'trip')}, such as {minutes[i, j]:g} minutes "
+        f"for the {km[i, j]:.1f} km from {zoning.names[i]!r} to {zoning.names[j]!r}. Times are "
+        "used as given, so correct any that stand for no route"
         for i, j in odd[:1]
     ]
 

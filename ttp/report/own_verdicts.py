@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ttp.logs.hours import DAY
+from ttp.logs.tables import counted
 from ttp.report.gallery import literal
 from ttp.study.by_zone import response_changes, response_levels
 from ttp.study.carry_over import (
@@ -145,7 +146,7 @@ def service_verdict(study: Study) -> str:
             continue
         sentences.append(
             f"{policy} serves {row['same day (%)']:.1f}% of the calls on their own day. The mean "
-            f"wait is {row['mean wait']:,.0f} working minutes, and the longest "
+            f"wait is {counted(row['mean wait'], 'working minute')}, and the longest "
             f"{row['longest wait']:,.0f}."
         )
     if behind := falling_behind(study):

@@ -43,7 +43,8 @@ def publish(
     target = out
     staging = None
     try:
-        staging = Path(tempfile.mkdtemp(prefix=".publishing-", dir=out))
+        # Not mkdtemp: on Windows its folder is private, and what leaves it stays so.
+        (staging := out / f".publishing-{os.urandom(8).hex()}").mkdir()
         for number, name in enumerate(fresh):
             target = out / name
             shutil.copyfile(draft / name, staging / f"new-{number}")
