@@ -18,6 +18,8 @@ def faults(instance, plan, dynamic=False):
         audit.drive(audit.staff[name], stops)
     for item in plan["deferred"]:
         audit.defer(audit.calls[item["call"]], item["reason"])
+    for name in plan.get("cancelled", []):
+        audit.give_up(audit.calls[name])
     for name in audit.calls:
         audit.require(audit.handled[name] == 1, f"{name} is handled {audit.handled[name]} times")
 
@@ -25,9 +27,9 @@ def faults(instance, plan, dynamic=False):
     if not dynamic:
         audit.check_endings(routes)
         audit.sums["objective"] -= audit.reward(routes)
-    for key in ("cost", "objective", "lateness", "waiting", "travel"):
-        right = isclose(plan[key], audit.sums[key], rel_tol=1e-9, abs_tol=1e-4)
-        audit.require(right, f"{key} should be {audit.sums[key]}, not {plan[key]}")
+    for key in ("cost", "objective", "lateness", "waiting", "travel", "overtime"):
+        right = isclose(plan.get(key, 0), audit.sums[key], rel_tol=1e-9, abs_tol=1e-4)
+        audit.require(right, f"{key} should be {audit.sums[key]}, not {plan.get(key)}")
     if plan.get("lower_bound") is not None:
         audit.require(plan["lower_bound"] <= plan["objective"] + CLOSE, "the bound is too high")
     return audit.complaints
@@ -51,6 +53,7 @@ class Audit:
         self.phi = weights.get("travel", 0.25)
         self.beta = weights.get("coverage", 0.25)
         self.deferral = weights.get("deferral", 1440)
+        self.overtime = weights.get("overtime", 1)
         self.sums = Counter()
         self.handled = Counter()
         self.complaints = []
@@ -84,15 +87,56 @@ class Audit:
             if self.date(stop["depart"]) > date:
                 date = self.date(stop["depart"])
                 place = person["zone"]
+                clock = max(person.get("ready", -inf), self.start + date * self.day)
             call = self.calls.get(stop.get("call"), {"time": -inf, "service": 0})
-            trip = self.minutes[place][self.zone(stop)]
+            trip = self.on_the_road(self.minutes[place][self.zone(stop)], stop["depart"])
             self.check_times(person, stop, call, clock, trip)
             self.sums["travel"] += trip
             self.sums["cost"] += self.phi * trip
             if "call" in stop:
                 self.serve(person, call, stop["arrive"])
             place = self.zone(stop)
-            clock = stop["arrive"] + call["service"]
+            clock = self.check_surprises(person, stop, call)
+
+    def on_the_road(self, minutes, depart):
+        """A trip's length: move on from one border of the traffic to the next."""
+        spans = self.instance.get("traffic", [])
+        left = clock = depart - self.date(depart) * (self.day or 0)
+        while True:
+            factor = next((s["factor"] for s in spans if s["from"] <= clock < s["to"]), 1)
+            borders = [s[end] for s in spans for end in ("from", "to") if s[end] > clock]
+            border = min(borders, default=inf)
+            if clock + factor * minutes <= border:
+                return clock + factor * minutes - left
+            minutes -= (border - clock) / factor
+            clock = border
+
+    def check_surprises(self, person, stop, call):
+        """Returns when the technician may leave again."""
+        who = f"{person['id']} at {stop.get('call') or stop['idle']}"
+        depart = stop["depart"]
+        date = self.date(depart)
+        self.require(depart < call.get("cancelled", inf), f"{who} leaves for a cancelled call")
+        away = any(a <= depart < b - CLOSE for a, b in person.get("absent", []))
+        self.require(not away, f"{who} leaves while absent")
+        finish = stop["arrive"] + call.get("actual", call["service"])
+        if "actual" in call:
+            ends = [b for a, b in self.windows(person, date) if a <= depart + CLOSE]
+            over = max(0, finish - max(ends, default=inf))
+            self.sums["overtime"] += over
+            self.sums["cost"] += self.overtime * over
+        since, until = self.lunch(person, date)
+        self.require(not since <= depart < until - CLOSE, f"{who} leaves during lunch")
+        return finish + (until - since) if depart < since < finish else finish
+
+    def lunch(self, person, date):
+        lunch = person.get("lunch", {"from": inf, "minutes": 0})
+        since = lunch["from"] + date * (self.day or 0)
+        return since, since + lunch["minutes"]
+
+    def give_up(self, call):
+        self.require("cancelled" in call, f"{call['id']} was not cancelled")
+        self.charge(call, call.get("cancelled", self.start))
 
     def check_times(self, person, stop, call, clock, trip):
         who = f"{person['id']} at {stop.get('call') or stop['idle']}"
@@ -115,14 +159,17 @@ class Audit:
 
     def serve(self, person, call, arrive):
         name = call["id"]
-        self.handled[name] += 1
         self.require(self.qualified(person, call), f"{person['id']} lacks the skill for {name}")
         wanted = max(call["time"], call.get("earliest", -inf))
         patience = self.instance.get("max_wait", inf)
         self.require(arrive <= wanted + patience + CLOSE, f"{name} is served past max_wait")
-        counted_from = max(wanted, self.start)
-        waiting = max(0, min(arrive, call.get("due", inf)) - counted_from)
-        lateness = arrive - counted_from - waiting
+        self.charge(call, arrive)
+
+    def charge(self, call, until):
+        self.handled[call["id"]] += 1
+        counted_from = max(call["time"], call.get("earliest", -inf), self.start)
+        waiting = max(0, min(until, call.get("due", inf)) - counted_from)
+        lateness = max(0, until - counted_from) - waiting
         self.sums["waiting"] += waiting
         self.sums["lateness"] += lateness
         self.sums["cost"] += call.get("priority", 1) * (lateness + self.alpha * waiting)
@@ -133,7 +180,7 @@ class Audit:
         self.require(reason, f"{call['id']} is deferred without a reason")
         if self.day:
             allowed = not any(
-                a + self.minutes[person["zone"]][call["zone"]] + call["service"] <= b
+                self.done_from_home(person, call, a) <= b
                 for person in self.staff.values()
                 if self.qualified(person, call)
                 for a, b in self.windows(person, 0)
@@ -142,6 +189,12 @@ class Audit:
             keys = set(self.instance).union(*self.staff.values())
             allowed = keys & {"end", "max_wait", "hours"}
         self.require(allowed, f"{call['id']} may not be deferred")
+
+    def done_from_home(self, person, call, depart):
+        since, until = self.lunch(person, 0)
+        depart = until if since <= depart < until else depart
+        trip = self.on_the_road(self.minutes[person["zone"]][call["zone"]], depart)
+        return depart + trip + call["service"]
 
     def check_endings(self, routes):
         room = Counter(self.instance.get("idle_points", []))

@@ -12,6 +12,7 @@ from ttp.problem.cost import make_plan, on_time, route_cost, schedule
 RULE_NAMES = ("priority", "earliest", "skill", "hours")
 # Every mix of the rules of a real operation, but for the empty one.
 MIXES = [mix for n in range(1, 5) for mix in itertools.combinations(RULE_NAMES, n)]
+SURPRISES = ("traffic", "lunch", "actual", "cancelled", "absent")
 
 
 def random_shift(seed, calls=5, technicians=2, time_space=False, later=0.25, rules=()):
@@ -87,6 +88,36 @@ def _add_rules(data, rules, one, minutes):
             call["earliest"] = one(None, None, 80, 100 + minutes(120))
         if "skill" in rules:
             call["skill"] = one(None, *on_offer)
+
+
+def with_surprises(instance, seed, keys=SURPRISES):
+    """The same shift or days, on which these keys are often in use. Round times make ties."""
+    rng = np.random.default_rng([seed, 1])
+
+    def one(*options):
+        return options[rng.integers(len(options))]
+
+    def minutes(most):
+        return float(one(10 * rng.integers(most // 10 + 1), most * rng.random()))
+
+    data = instance.to_dict()
+    if "traffic" in keys:
+        borders = np.cumsum([90, *(5 + minutes(60) for _ in range(4))]).tolist()
+        spans = [{"from": a, "to": b} for a, b in itertools.pairwise(borders)]
+        data["traffic"] = [span | {"factor": one(0.5, 0.9, 1.2, 3)} for span in spans[one(0, 1) :]]
+        del data["traffic"][one(1, 2)]
+    for technician in data["technicians"]:
+        if "lunch" in keys and one(True, True, False):
+            technician["lunch"] = {"from": 90 + minutes(150), "minutes": minutes(50)}
+        if "absent" in keys and one(True, False):
+            edges = np.cumsum([90 + minutes(100), 1 + minutes(250), minutes(90), 40]).tolist()
+            technician["absent"] = [edges[:2], edges[2:]]
+    for call in data["calls"]:
+        if "actual" in keys:
+            call["actual"] = one(None, call["service"], minutes(60), minutes(200))
+        if "cancelled" in keys:
+            call["cancelled"] = one(None, None, call["time"] + minutes(120))
+    return Instance.from_dict(data)
 
 
 def brute_force(instance):

@@ -50,7 +50,7 @@ def solve(
     The Pyomo engine and the compact model take two more (see docs/pyomo.md). ``solver`` names any
     solver that Pyomo can drive. ``constraint`` adds Pyomo constraints that every route must obey.
     """
-    check_request(instance, seed)
+    check_request(instance, seed, at_once=True)
     _check_options(instance, method, engine, time_limit)
     if time_limit == math.inf:
         time_limit = None
@@ -103,6 +103,11 @@ def _meets_bound(instance: Instance, answer: Answer) -> bool:
 def _check_options(instance: Instance, method: str, engine: str, time_limit: object) -> None:
     if instance.day is not None:
         raise InputError("day: solve plans one shift; use simulate for days on end")
+    if keys := instance.surprises:
+        raise InputError(
+            f"{', '.join(keys)}: solve plans a day that goes to plan; use simulate, or in Python "
+            "solve instance.as_planned()"
+        )
     if method not in METHODS:
         raise InputError(unknown("method", method, METHODS))
     if engine not in ENGINES:

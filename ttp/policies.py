@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 
 from ttp import fast
+from ttp.dispatch.areas import Areas
+from ttp.dispatch.field import with_service
+from ttp.dispatch.queues import CommonQueue, FirstCome, Nearest
 from ttp.dispatch.simulator import play
 from ttp.dispatch.view import Policy
 from ttp.problem.errors import InputError, unknown
@@ -10,7 +13,13 @@ from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.routing.limits import check_request
 
-POLICIES: dict[str, type[Policy]] = {**fast.POLICIES}
+POLICIES: dict[str, type[Policy]] = {
+    **fast.POLICIES,
+    "first-come": FirstCome,
+    "nearest": Nearest,
+    "common-queue": CommonQueue,
+    "areas": Areas,
+}
 
 
 def simulate(
@@ -22,15 +31,14 @@ def simulate(
 ) -> Plan:
     """Dispatch calls under a policy, named or your own, and return what was driven.
 
-    The policy decides at the start, at each call, and each morning if the instance has a ``day``.
-    ``service`` gives real service times by call's id: the policy then plans with the instance's,
-    and decides again as each such job ends.
+    The policy decides at the start, at each call, each morning if the instance has a ``day``, and
+    on any other news. ``service`` gives real service times by call's id, as ``actual`` does.
     """
     check_request(instance, seed)
     policy = find_policy(policy)
     if isinstance(policy, tuple(fast.POLICIES.values())):
         fast.warm_up()  # loading the engine is no part of a decision's time
-    return play(instance, policy, seed, service or {})
+    return play(with_service(instance, service or {}), policy, seed)
 
 
 def find_policy(policy: str | Policy) -> Policy:

@@ -60,7 +60,7 @@ def _describe(file: str, plan: "ttp.Plan") -> str:
     lines = [
         f"{file}: cost {plan.cost:.2f}, {plan.status}, in {plan.seconds:.2f} s",
         f"  minutes: lateness {plan.lateness:.1f}, waiting {plan.waiting:.1f}, "
-        f"travel {plan.travel:.1f}",
+        f"travel {plan.travel:.1f}" + (f", overtime {plan.overtime:.1f}" if plan.overtime else ""),
     ]
     if plan.decision_seconds is None:
         bound = (
@@ -71,6 +71,8 @@ def _describe(file: str, plan: "ttp.Plan") -> str:
         stops = (f"{s.call or f'wait in {s.idle}'} at {s.arrive:.0f}" for s in route.stops)
         lines.append(f"  {route.technician}: {', '.join(stops) or 'stays put'}")
     lines += [f"  deferred {item.call}: {item.reason}" for item in plan.deferred]
+    if plan.cancelled:
+        lines.append(f"  cancelled before anybody set out: {', '.join(plan.cancelled)}")
     short: dict[str, list[str]] = {}
     for item in plan.shortfall or ():
         short.setdefault(item.zone, []).append(f"{item.block} (by {item.missing:g})")

@@ -18,7 +18,8 @@ _Share = Annotated[float, Field(ge=0, le=1)]
 _Count = Annotated[int, Field(ge=0)]
 _Fleet = Annotated[int, Field(ge=1, le=MOST_TECHNICIANS)]
 # A stream's place here is part of its seed, so a new one goes at the end.
-_STREAMS = ("days", "hours", "families", "promises", "service", "technicians")
+_STREAMS: tuple[str, ...] = ("days", "hours", "families", "promises", "service", "technicians")
+_STREAMS += ("cancellations", "absences")
 
 
 class Assumptions(Record):
@@ -53,6 +54,13 @@ class Assumptions(Record):
     recency_floor: _Share = 0.1
     coverage_radius: _Amount = 15.0
 
+    # Days that do not go to plan
+    traffic: Annotated[float, Field(ge=0, le=5)] = 0.0
+    repair_spread: Annotated[float, Field(ge=0, le=3)] = 0.0
+    cancel_share: _Share = 0.0
+    absence_share: _Share = 0.0
+    lunch_minutes: Annotated[float, Field(ge=0, le=240)] = 0.0
+
     # The objective (3.5)
     alpha: _Share = 0.5
     phi: _Amount = 0.25
@@ -63,7 +71,7 @@ class Assumptions(Record):
         for name, value in values.items():
             if name not in type(self).model_fields:
                 raise InputError(unknown("assumption", name, type(self).model_fields))
-            if isinstance(value, bool):  # it would pass for 0 or 1
+            if isinstance(value, bool) and name != "traffic":  # it would pass for 0 or 1
                 raise InputError(f"{name}: should not be {value}")
         try:
             super().__init__(**values)

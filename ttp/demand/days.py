@@ -6,6 +6,7 @@ import numpy as np
 
 from ttp.demand import cutting, santiago, shifts
 from ttp.demand.assumptions import Assumptions
+from ttp.demand.surprises import with_surprises
 from ttp.demand.synthetic import expected_calls, synthetic_year
 from ttp.demand.workdays import CLOSES, DAY, OPENS
 from ttp.problem.errors import InputError
@@ -37,7 +38,7 @@ def days_on_end(assumptions: Assumptions, share: float = 1.0) -> Instance:
     ]
     zones = santiago.zones()
     fleet = assumptions.technicians(usual=USUAL_FLEET)
-    return cutting.cut(
+    planned = cutting.cut(
         calls[np.diff(counted) > 0],
         cutting.Window(since=OPENS, start=OPENS, until=OPENS + DAY * assumptions.days),
         origin=DAY * first,
@@ -50,6 +51,7 @@ def days_on_end(assumptions: Assumptions, share: float = 1.0) -> Instance:
         coverage_radius=float(shifts.scaled(assumptions, assumptions.coverage_radius)),
         forecast=forecast,
     )
+    return with_surprises(planned, assumptions, first, assumptions.days)
 
 
 def with_appointments(instance: Instance, share: float, seed: int = 0) -> Instance:
@@ -100,4 +102,6 @@ def with_lunch(instance: Instance, minutes: float = HOUR) -> Instance:
 def with_faster_repairs(instance: Instance, factor: float) -> Instance:
     """Every repair takes this share of its time."""
     calls = [dict(call) | {"service": round(factor * call.service)} for call in instance.calls]
+    for call in calls:
+        call["actual"] = call["actual"] and round(factor * call["actual"])
     return instance.replace(calls=calls)

@@ -23,6 +23,13 @@ def zones() -> tuple[Zone, ...]:
 
 
 @cache
+def traffic() -> dict[int, float]:
+    """For each hour of the working day, how many times as long as usual a trip takes."""
+    hours = pd.read_csv(shipped("data") / "traffic.csv")
+    return dict(zip(hours["hour"].tolist(), hours["factor"].tolist(), strict=True))
+
+
+@cache
 def travel_minutes() -> np.ndarray:
     """Door-to-door minutes from each zone (row) to each zone (column)."""
     minutes = pd.read_csv(shipped("data") / "travel_minutes.csv", index_col=0).to_numpy(float)

@@ -10,6 +10,7 @@ from ttp.demand import cutting, santiago
 from ttp.demand.assumptions import Assumptions
 from ttp.demand.cutting import Window
 from ttp.demand.idle_points import choose_idle_points
+from ttp.demand.surprises import with_surprises
 from ttp.demand.synthetic import actual_minutes, expected_calls, synthetic_year
 from ttp.demand.tables import table
 from ttp.demand.workdays import DAY, OPENS, WORKING_DAYS
@@ -43,7 +44,7 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
     fleet = assumptions.technicians(usual=_monthly_fleet()[WORKING_DAYS[today].month - 1])
     rng = assumptions.stream("technicians", today, list(SHIFTS).index(shift))
     hourly = expected_calls(assumptions).iloc[today].to_dict()
-    return cutting.cut(
+    planned = cutting.cut(
         synthetic_year(assumptions),
         window,
         origin=DAY * today,
@@ -59,6 +60,7 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
         coverage_radius=float(scaled(assumptions, assumptions.coverage_radius)),
         forecast=cutting.forecast(hourly, window, assumptions.dynamic_limit),
     )
+    return with_surprises(planned, assumptions, today, days=1)
 
 
 def check_study(assumptions: Assumptions, day: int = 0) -> None:

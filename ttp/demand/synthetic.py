@@ -36,14 +36,15 @@ def expected_calls(assumptions: Assumptions) -> pd.DataFrame:
     return _expected(assumptions.only(*_OF_THE_RATES)).copy(deep=False)
 
 
-def actual_minutes(assumptions: Assumptions) -> pd.Series:
+def actual_minutes(assumptions: Assumptions, spread: float = 1.0) -> pd.Series:
     """How long each call of the year really takes: gamma, with the mean and σ of Table 4.5.
 
     A gamma distribution with the scale σ²/mean and the shape mean/scale has that mean and σ.
+    ``spread`` multiplies σ.
     """
     calls = synthetic_year(assumptions)
     family = table("4.5").set_index("family").loc[calls["family"]]
-    scale = family["sigma"] ** 2 / family["minutes"]
+    scale = (spread * family["sigma"]) ** 2 / family["minutes"]
     shape = family["minutes"] / scale
     minutes = assumptions.stream("service").gamma(shape, scale)
     return pd.Series(minutes.round().clip(min=1), index=calls["id"])

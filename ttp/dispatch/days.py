@@ -30,11 +30,22 @@ def as_one_shift(roster: Instance, today: float) -> Instance:
     return roster.model_copy(update=changes)
 
 
+def without_past_hours(shift: Instance, now: float) -> Instance:
+    """A shift less the spans of work that are over. Everybody keeps their last."""
+    technicians = []
+    for technician in shift.technicians:
+        if hours := technician.hours:
+            to_come = tuple(span for span in hours if span[1] >= now)
+            technician = technician.model_copy(update={"hours": to_come or hours[-1:]})
+        technicians.append(technician)
+    return shift.model_copy(update={"technicians": tuple(technicians)})
+
+
 def overloaded(instance: Instance, time: float, waiting: int) -> InputError:
     """The error that ends a run whose queue has grown past the limit."""
-    date = instance.calendar.date(time) + 1
+    when = f"on day {instance.calendar.date(time) + 1}" if instance.day else f"at minute {time:g}"
     return InputError(
-        f"the fleet is overloaded: on day {date} at least {waiting:,} calls are waiting for "
+        f"the fleet is overloaded: {when} at least {waiting:,} calls are waiting for "
         f"{len(instance.technicians):,} technicians, past the limit of {MOST_CALLS:,}; "
         "add technicians or hours, or take fewer days"
     )

@@ -1,123 +1,65 @@
-"""The technicians out in the field: where they are, and the trips that they make."""
+"""What really happens in the field. Only this file reads the keys that a policy must not see."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from numbers import Real
 
-from ttp.dispatch.view import Idle, Visit
-from ttp.problem import visit as rule
-from ttp.problem.cost import make_stop
-from ttp.problem.instance import Call, Instance, Technician
-from ttp.problem.plan import Route, Stop
-
-
-@dataclass
-class Worker:
-    """A technician at work. The dispatcher knows ``expected``, but not yet ``free``."""
-
-    technician: Technician
-    zone: str
-    free: float
-    expected: float
-    planned: tuple[Visit, ...] = ()
-    driven: list[Stop] = field(default_factory=list)
-    last: Visit | None = None
-    shown: Technician | None = None  # as the dispatcher last saw them
+from ttp.problem.errors import InputError, unknown
+from ttp.problem.instance import Call, Instance
+from ttp.problem.plan import Stop
+from ttp.problem.timetable import Timetable
 
 
-class Field:
-    """Every technician, and the calls that nobody has set out for.
+class Reality:
+    """An instance, parted into what the dispatcher is told and what they find out later.
 
-    ``service`` holds the real service times, where they differ from the instance's.
+    ``rules`` is all that is known beforehand, and ``calls`` are as they sound on the telephone.
     """
 
-    def __init__(self, instance: Instance, service: Mapping[str, float]) -> None:
-        self.instance = instance
-        self.service = service
-        self.zone_index = instance.zone_index
-        self.today = instance.start
-        self.waiting: dict[str, Call] = {}
-        self.workers = {
-            t.id: Worker(t, t.zone, instance.ready(t), instance.ready(t))
-            for t in instance.technicians
-        }
-        self._hours = {t.id: instance.hours(t) for t in instance.technicians}
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._calls = {call.id: call for call in instance.calls}
+        people = tuple(t.model_copy(update={"absent": ()}) for t in instance.technicians)
+        self.rules = instance.model_copy(update={"calls": (), "technicians": people})
+        self.calls = [
+            call.as_planned()
+            for call in sorted(instance.calls, key=instance.known)
+            if call.cancelled is None or call.cancelled > instance.known(call)
+        ]
 
-    def begin_day(self, today: float) -> None:
-        """Everybody is at home again, at no cost."""
-        self.today = today
-        for worker in self.workers.values():
-            worker.zone = worker.technician.zone
-            worker.last = None
-            worker.shown = None
+    def cancellations(self) -> Iterator[tuple[float, str]]:
+        """When each call is cancelled."""
+        return ((c.cancelled, c.id) for c in self._instance.calls if c.cancelled is not None)
 
-    def drive(self, now: float, event: float) -> float:
-        """Make every trip that starts before an event. Returns when the next decision is due:
-        at that event, or sooner if a job ends at an unexpected time."""
-        until = min([event, *self._surprises(now, self.workers.values())])
-        trips = {
-            name: self._next_trip(worker, now)
-            for name, worker in self.workers.items()
-            if worker.planned and worker.free < until
-        }
-        while trips:
-            name = min(trips, key=lambda name: trips[name].depart)
-            if trips[name].depart >= until:
-                break
-            worker = self.workers[name]
-            self._make(worker, trips.pop(name))
-            until = min([until, *self._surprises(now, [worker])])
-            if worker.planned and worker.free < until:
-                trips[name] = self._next_trip(worker, now)
-        return until
+    def absences(self) -> Iterator[tuple[float, str, float]]:
+        """When each absence begins, whose it is, and when it ends."""
+        return ((a, t.id, b) for t in self._instance.technicians for a, b in t.absent)
 
-    def _surprises(self, now: float, workers: Iterable[Worker]) -> list[float]:
-        """When the jobs under way end, if that is not when they are expected to."""
-        return [worker.free for worker in workers if now < worker.free != worker.expected]
+    def outcome(self, stop: Stop, who: str, timetable: Timetable) -> Stop:
+        """A stop as it really ends, with the minutes by which it runs past its span."""
+        actual = self._calls[stop.call].actual if stop.call else None
+        if actual is None:
+            return stop
+        finish = stop.arrive + actual
+        overtime = max(0.0, finish - timetable.span_end(who, stop.depart))
+        cost = (stop.cost or 0.0) + self.rules.weights.overtime * overtime
+        return stop.model_copy(update={"finish": finish, "overtime": overtime, "cost": cost})
 
-    def _next_trip(self, worker: Worker, now: float) -> rule.Visit:
-        """The trip to a worker's next stop, just in time. None departs if today is too short."""
-        target = worker.planned[0]
-        terms = self.instance.terms(_named(target))
-        travel = self.instance.travel[self.zone_index[worker.zone]][self.zone_index[target.zone]]
-        hours = self._hours[worker.technician.id]
-        offset = self.today - self.instance.start
-        free = max(worker.free, now)
-        trip = rule.visit(terms, free, travel, hours, self.instance.weights, offset)
-        if trip.cost == math.inf:
-            return trip._replace(depart=math.inf)
-        if trip.depart + travel < trip.arrive:
-            return trip._replace(depart=trip.arrive - travel)
-        return trip
-
-    def _make(self, worker: Worker, trip: rule.Visit) -> None:
-        target = worker.planned[0]
-        stop = make_stop(self.instance, _named(target), trip)
-        worker.expected = stop.finish or 0.0
-        if not isinstance(target, Idle):
-            del self.waiting[target.id]
-            if target.id in self.service:
-                stop = stop.model_copy(update={"finish": stop.arrive + self.service[target.id]})
-        worker.free = stop.finish or 0.0
-        worker.zone = target.zone
-        worker.last = target
-        worker.planned = worker.planned[1:]
-        worker.driven.append(stop)
-
-    def technicians(self, shown: Instance, now: float) -> tuple[Technician, ...]:
-        """Each technician where and when the dispatcher expects them to be free."""
-        known = []
-        for technician, worker in zip(shown.technicians, self.workers.values(), strict=True):
-            ready = now if worker.free <= now else max(now, worker.expected)
-            if not worker.shown or (worker.shown.zone, worker.shown.ready) != (worker.zone, ready):
-                worker.shown = technician.model_copy(update={"zone": worker.zone, "ready": ready})
-            known.append(worker.shown)
-        return tuple(known)
-
-    def routes(self) -> list[Route]:
-        """What has been driven."""
-        return [Route(technician=name, stops=tuple(w.driven)) for name, w in self.workers.items()]
+    def least_work(self, call: Call) -> float:
+        """The minutes of a working day that a call is sure to take up."""
+        real = self._calls[call.id]
+        if real.cancelled is not None:
+            return 0.0
+        return real.service if real.actual is None else min(real.service, real.actual)
 
 
-def _named(target: Visit) -> Call | str:
-    return target.zone if isinstance(target, Idle) else target
+def with_service(instance: Instance, service: Mapping[str, float]) -> Instance:
+    """The instance with these real service times, by call's id, as its ``actual``."""
+    calls = {call.id: call for call in instance.calls}
+    for call, minutes in service.items():
+        if call not in calls:
+            raise InputError(f"service: {unknown('call', call, calls)}")
+        if not (isinstance(minutes, Real) and 0 <= float(minutes) < math.inf):
+            raise InputError(f"service[{call!r}]: should be minutes, 0 or more, got {minutes!r}")
+        calls[call] = calls[call].model_copy(update={"actual": float(minutes)})
+    return instance.model_copy(update={"calls": tuple(calls.values())})

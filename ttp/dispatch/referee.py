@@ -1,20 +1,24 @@
 """Holding a policy's answer to the rules."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ttp.dispatch.view import Idle, PolicyError, View, Visit, trips
 from ttp.problem.errors import unknown
-from ttp.problem.instance import Call
 
 
-def changed_routes(view: View, answer: Any, policy: str) -> dict[str, list[Visit]]:
-    """The routes that an answer changes, once it is seen to keep every rule."""
+def changed_routes(
+    view: View, answer: Any, policy: str, queues: bool = False
+) -> dict[str, list[Visit]]:
+    """The routes that an answer changes, once it is seen to keep every rule.
+
+    A policy that ``queues`` may leave calls on no route.
+    """
     try:
         changes = _changes(view, answer)
-        _check_calls(view, {**view.routes, **changes})
+        if changes or not queues:
+            _check_calls(view, changes, queues)
         for technician, visits in changes.items():
             _check_route(view, technician, visits)
     except PolicyError as rule:
@@ -41,35 +45,43 @@ def _changes(view: View, answer: Any) -> dict[str, Sequence[Visit]]:
     return changes
 
 
-def _check_calls(view: View, routes: Mapping[str, Sequence[Visit]]) -> None:
+def _check_calls(view: View, changes: Mapping[str, Sequence[Visit]], queues: bool) -> None:
     """Only waiting calls are planned, each once. Leaving one out needs a rule that allows it."""
     waiting = {call.id: call for call in view.instance.calls}
-    planned = [v for visits in routes.values() for v in visits if not isinstance(v, Idle)]
-    for call in planned:
+    routes = {**view.routes, **changes}
+    planned = set()
+    for call in (v for visits in routes.values() for v in visits if not isinstance(v, Idle)):
         if waiting.get(call.id) is not call and waiting.get(call.id) != call:
             raise PolicyError(
-                f"call {call.id!r} is not waiting: it is begun, altered or not yet made"
+                f"call {call.id!r} is not waiting: it is begun, cancelled, altered or not yet made"
             )
-    times = Counter(call.id for call in planned)
-    for name in waiting:
-        if times[name] > 1:
-            raise PolicyError(f"call {name!r} is planned {times[name]} times")
-        if not times[name] and not view.instance.may_defer:
-            raise PolicyError(
-                f"call {name!r} is on no route, and deferring needs end, max_wait or hours"
-            )
+        if call.id in planned:
+            times = sum(visits.count(call) for visits in routes.values())
+            raise PolicyError(f"call {call.id!r} is planned {times} times")
+        planned.add(call.id)
+    if len(planned) < len(waiting) and not (queues or view.instance.may_defer):
+        name = next(name for name in waiting if name not in planned)
+        raise PolicyError(
+            f"call {name!r} is on no route, and deferring needs end, max_wait or hours; "
+            "to keep calls in a queue, give the policy when_free = True"
+        )
 
 
 def _check_route(view: View, technician: str, visits: Sequence[Visit]) -> None:
     who = next(t for t in view.instance.technicians if t.id == technician)
     for target in visits:
-        if isinstance(target, Idle) and target.zone not in (zones := view.instance.zone_index):
-            raise PolicyError(f"{technician} is sent to an {unknown('zone', target.zone, zones)}")
-        if isinstance(target, Call) and not who.can_serve(target):
+        if isinstance(target, Idle):
+            if target.zone not in (zones := view.timetable.index):
+                raise PolicyError(
+                    f"{technician} is sent to an {unknown('zone', target.zone, zones)}"
+                )
+        elif not who.can_serve(target):
             raise PolicyError(
                 f"{technician} lacks the skill {target.skill!r} that call {target.id!r} needs"
             )
-    if view.instance.may_defer and view.cost(technician, visits) == math.inf:
+    # A policy need not allow for traffic or lunch: what does not fit is then handed back to it.
+    is_bound = not view.timetable.varies and view.instance.may_defer
+    if is_bound and view.cost(technician, visits) == math.inf:
         if view.roster:
             raise PolicyError(f"{technician}'s route has a visit that fits none of their days")
         raise PolicyError(f"{technician}'s route runs past {' or '.join(view.instance.limits)}")

@@ -1,148 +1,272 @@
-"""Play a shift, or days on end, revealing each call at its time."""
+"""Play a shift, or days on end: one queue of events between the field and the dispatcher's desk."""
 
+import heapq
 import math
 import time
-from collections import deque
-from collections.abc import Iterator, Mapping
-from numbers import Real
+from collections.abc import Callable
+from enum import IntEnum
+from itertools import count
+from typing import Any
 
 import numpy as np
 
 from ttp.dispatch import days
-from ttp.dispatch.field import Field
+from ttp.dispatch.desk import Desk
+from ttp.dispatch.field import Reality
 from ttp.dispatch.referee import changed_routes
 from ttp.dispatch.view import Idle, Policy, PolicyError, View
-from ttp.problem.cost import make_plan
-from ttp.problem.deferral import fits_in_a_day
-from ttp.problem.errors import InputError, unknown
+from ttp.problem.cost import make_plan, make_stop
 from ttp.problem.instance import MOST_CALLS, Call, Instance
-from ttp.problem.plan import Plan
+from ttp.problem.plan import Plan, Route, Stop
 from ttp.problem.progress import progress
+from ttp.problem.timetable import NEVER
+from ttp.problem.visit import Visit
+
+FORGET_EVERY = 200  # decisions, in a run that is too long to be one shift
+MOST_IDLE_TRIPS = 1000  # in a row, whose ends bring a decision: a patrol would never stop
 
 
-def play(instance: Instance, policy: Policy, seed: int, service: Mapping[str, float]) -> Plan:
+class Turn(IntEnum):
+    """The order of the events of one moment. Nobody sets out before all its news is in."""
+
+    END = 0
+    MORNING = 1
+    NEWS = 2
+    CALL = 3
+    DEPARTURE = 4
+
+
+def play(instance: Instance, policy: Policy, seed: int) -> Plan:
     """Ask the policy at each decision, and return what was driven."""
     name = type(policy).__name__
-    field = Field(instance, _checked_service(instance, service))
     started = time.perf_counter()
-    seconds = []
-    holder: dict[str, str] = {}  # the technician who last had each call
-    reassignments = 0
+    run = Run(instance, seed, queues=bool(getattr(policy, "when_free", False)))
+    seconds: list[float] = []
+    is_long = instance.day is None and len(instance.calls) > MOST_CALLS
 
     with progress(len(instance.calls), "call", "Simulating") as bar:
-        for view in _views(field, np.random.default_rng(seed)):
+        while run.until_news(first=not seconds):
+            if is_long and len(seconds) % FORGET_EVERY == 0:
+                run.desk.forget(run.now)
+            view = run.desk.view(run.now, len(seconds))
+            if len(view.instance.calls) > MOST_CALLS:
+                raise days.overloaded(instance, run.now, len(view.instance.calls))
             asked = time.perf_counter()
             answer = policy.decide(view)
             seconds.append(time.perf_counter() - asked)
-            for technician, visits in changed_routes(view, answer, name).items():
-                field.workers[technician].planned = tuple(visits)
-                for call in (visit for visit in visits if not isinstance(visit, Idle)):
-                    reassignments += holder.get(call.id, technician) != technician
-                    holder[call.id] = technician
-            bar.set_postfix_str(f"{_clock(field, view.now)}, {len(field.waiting)} waiting", False)
-            bar.update(len(view.new))
+            run.follow(view, changed_routes(view, answer, name, run.queues))
+            if not bar.disable:
+                bar.set_postfix_str(f"{_clock(view)}, {len(run.desk.waiting)} waiting", False)
+                bar.update(len(view.new))
 
-    if instance.day is not None and field.waiting:
+    if run.desk.waiting and not instance.may_defer:
         raise PolicyError(
-            f"policy {name}: a whole day went by with nobody sent to a call, although "
-            f"{len(field.waiting)} were waiting, such as {next(iter(field.waiting))!r}"
+            f"policy {name}: {'a whole day' if instance.day else 'the shift'} went by with nobody "
+            f"sent to a call, although {len(run.desk.waiting)} were waiting, such as "
+            f"{next(iter(run.desk.waiting))!r}"
         )
     return make_plan(
         instance,
-        field.routes(),
+        [Route(technician=who, stops=tuple(p.ended)) for who, p in run.desk.staff.items()],
         static=False,
+        by_choice=not (run.queues or instance.surprises),
         seconds=time.perf_counter() - started,
         decision_seconds=tuple(seconds),
-        reassignments=reassignments,
+        reassignments=run.reassignments,
     )
 
 
-def _views(field: Field, rng: np.random.Generator) -> Iterator[View]:
-    """The view at each decision. Between two, the technicians drive the routes that stand."""
-    instance = field.instance
-    roster = instance.model_copy(update={"calls": ()})
-    shown = days.as_one_shift(roster, instance.start)
-    calls = _calls_in_order(instance)
-    new = tuple(call for call in calls if call.time <= instance.start)
-    future = deque(calls[len(new) :])
-    now = instance.start
-    decision = 0
-    at_dawn = None  # the calls waiting and to come this morning
+class Run:
+    """The events to come. Each is a method, which tells the desk and returns whether it is news.
 
-    while now < math.inf:
-        field.waiting |= {call.id: call for call in new}
-        if len(field.waiting) > MOST_CALLS:
-            raise days.overloaded(instance, now, len(field.waiting))
-        known = {"technicians": field.technicians(shown, now), "calls": (*field.waiting.values(),)}
-        yield View(
-            now=now,
-            decision=decision,
-            instance=shown.model_copy(update=known),
-            new=new,
-            routes={name: worker.planned for name, worker in field.workers.items()},
-            last={name: worker.last for name, worker in field.workers.items()},
-            rng=rng,
-            roster=None if instance.day is None else roster,
-        )
-        decision += 1
-
-        next_call = future[0].time if future else math.inf
-        tomorrow = instance.calendar.closing(instance.calendar.date(field.today))
-        now = field.drive(now, min(next_call, tomorrow))
-        if now == tomorrow < math.inf:
-            left = (len(field.waiting), len(future))
-            if left == at_dawn or not any(left):
-                now = _next_busy_morning(field, now, next_call)
-            at_dawn = left
-            if now < math.inf:
-                field.begin_day(now)
-                shown = days.as_one_shift(roster, now)
-        new = (future.popleft(),) if future and now >= next_call else ()
-
-
-def _calls_in_order(instance: Instance) -> list[Call]:
-    """Over days on end, a call that fits nobody's day is deferred without asking the policy."""
-    calls = sorted(instance.calls, key=instance.known)
-    if instance.day is not None:
-        calls = [call for call in calls if fits_in_a_day(instance, call)]
-        times = [instance.known(call) for call in calls]
-        days.refuse_certain_overload(instance, times, [call.service for call in calls])
-    return calls
-
-
-def _next_busy_morning(field: Field, now: float, next_call: float) -> float:
-    """After a day when nothing happened: the next on which something may, or infinity.
-
-    What changed in the course of that day has not had a whole day yet, and gets one now.
+    With ``queues``, it is news too that somebody is free.
     """
-    instance = field.instance
-    changes = [next_call]
-    if field.waiting:
-        changes += [instance.opens(call) for call in field.waiting.values()]
-        changes += [instance.ready(technician) for technician in instance.technicians]
-    soonest = min(time for time in changes if time > field.today)
-    if soonest == math.inf:
-        return soonest
-    return max(now, instance.calendar.morning(instance.calendar.date(soonest)))
+
+    def __init__(self, instance: Instance, seed: int, queues: bool) -> None:
+        self.reality = Reality(instance)
+        self.desk = Desk(self.reality.rules, np.random.default_rng(seed))
+        self.timetable = self.desk.timetable
+        self.queues = queues
+        self.now = instance.start
+        self.reassignments = 0
+        self._events: list[tuple[float, Turn, int, Callable[..., bool], tuple[Any, ...]]] = []
+        self._serial = count()
+        self._booked: dict[str, tuple[Any, Visit]] = {}  # each one's route, and its first trip
+        self._holder: dict[str, str] = {}  # the technician who last had each call
+        self._at_dawn: tuple[int, int] | None = None  # the calls waiting and to come this morning
+        self._idle_trips = 0
+
+        calls = self.reality.calls
+        if instance.day is not None:  # a call that fits nobody's day is deferred at once
+            calls = [call for call in calls if self.timetable.fits(call, instance.technicians)]
+        self._to_come = [instance.known(call) for call in calls[::-1]]
+        work = [self.reality.least_work(call) for call in calls]
+        days.refuse_certain_overload(instance, self._to_come[::-1], work)
+        for call in calls:
+            self._at(instance.known(call), Turn.CALL, self._call, call)
+        for when, name in self.reality.cancellations():
+            self._at(when, Turn.NEWS, self._cancellation, name)
+        for when, who, until in self.reality.absences():
+            self._at(when, Turn.NEWS, self._absence, who, until)
+        for who, person in self.desk.staff.items():
+            self._wake(who, person.free)
+        self._open_day()
+
+    def until_news(self, first: bool) -> bool:
+        """Let things happen until the policy has to decide. False once nothing is left to."""
+        news = first
+        called = False
+        while self._events:
+            when, turn, _, event, details = self._events[0]
+            # After the start, a policy that plans meets the calls of one moment one by one.
+            one_by_one = called and not (first or self.queues)
+            if news and (when > self.now or turn == Turn.DEPARTURE or one_by_one):
+                break
+            heapq.heappop(self._events)
+            self.now = max(self.now, when)
+            news |= event(*details)
+            called = turn == Turn.CALL
+        return news and self.now < math.inf
+
+    def follow(self, view: View, changes: dict[str, list[Any]]) -> None:
+        """Take the policy's answer, and book the departures that it changes."""
+        for who, visits in changes.items():
+            self.desk.reroute(who, visits)
+            if self.timetable.varies:  # the policy may have planned without traffic or lunch
+                self.desk.hand_back(who, view.fitting(who, visits))
+            for call in (visit for visit in visits if not isinstance(visit, Idle)):
+                self.reassignments += self._holder.get(call.id, who) != who
+                self._holder[call.id] = who
+        for who, route in self.desk.routes.items():
+            if route and not self.desk.staff[who].stop:
+                self._book(who)
+        if self.queues:
+            self._await_appointments(view)
+
+    def _at(self, when: float, turn: Turn, event: Callable[..., bool], *details: Any) -> None:
+        if when < math.inf:
+            heapq.heappush(self._events, (when, turn, next(self._serial), event, details))
+
+    def _book(self, who: str) -> None:
+        """A free technician will leave for their next stop, if it fits today."""
+        route = self.desk.routes[who]
+        self._booked.pop(who, None)
+        if route:
+            terms = self.timetable.rules.terms(_named(route[0]))
+            minutes = self.timetable.matrix(self.desk.staff[who].zone, route[0].zone)
+            ready = self.desk.ready(who, self.now)
+            trip = self.timetable.trip(who, terms, minutes, ready, self.desk.date)
+            if trip is not NEVER:
+                self._booked[who] = (route, trip)
+                self._at(trip.depart, Turn.DEPARTURE, self._departure, who, trip)
+
+    def _departure(self, who: str, trip: Visit) -> bool:
+        route, booked = self._booked.get(who, (None, None))
+        if booked is not trip or route is not self.desk.routes[who]:  # the orders have changed
+            return False
+        stop = make_stop(self.timetable.rules, _named(route[0]), trip)
+        self.desk.set_out(who, stop)
+        real = self.reality.outcome(stop, who, self.timetable)
+        closing = self.timetable.calendar.closing(self.desk.date)
+        self._at(min(real.finish or 0.0, closing), Turn.END, self._end, who, real)
+        if real is not stop:
+            self._at(stop.finish or 0.0, Turn.NEWS, self._overrun, who, stop)
+        return False
+
+    def _end(self, who: str, stop: Stop) -> bool:
+        surprise = self.desk.stop_ended(who, stop)
+        self._book(who)
+        self._idle_trips = 0 if stop.call else self._idle_trips + 1
+        if self._idle_trips < MOST_IDLE_TRIPS and (self.desk.waiting or self._to_come):
+            self._wake(who, self.desk.staff[who].free)
+        return surprise
+
+    def _overrun(self, who: str, stop: Stop) -> bool:
+        """A job that is not over when it was expected to be is news."""
+        person = self.desk.staff[who]
+        if person.stop is not stop:
+            return False
+        if overdue := person.ends <= self.now:
+            self.desk.guess_again(who, self.now)
+        self._at(person.ends, Turn.NEWS, self._overrun, who, stop)
+        return overdue
+
+    def _call(self, call: Call) -> bool:
+        self._to_come.pop()
+        self._idle_trips = 0
+        self.desk.call_made(call)
+        return True
+
+    def _cancellation(self, name: str) -> bool:
+        if in_time := name in self.desk.waiting:
+            self.desk.call_cancelled(name)
+        return in_time
+
+    def _absence(self, who: str, until: float) -> bool:
+        self.desk.absent(who, until)
+        self._wake(who, until)
+        return True
+
+    def _wake(self, who: str, when: float) -> None:
+        """Somebody may come free then, which is news to a policy that keeps a queue."""
+        if self.queues and when >= self.now:
+            self._at(when, Turn.NEWS, lambda: not self.desk.staff[who].stop)
+
+    def _await_appointments(self, view: View) -> None:
+        """So is the moment when leaving for an appointment would no longer be early."""
+        moments = (
+            self.timetable.just_in_time(self.timetable.matrix(here, call.zone), call.earliest)
+            for call in view.instance.calls
+            if call.earliest is not None and call.earliest > self.now
+            for here in (self.desk.staff[who].zone for who in view.free)
+        )
+        soonest = min((moment for moment in moments if moment > self.now), default=math.inf)
+        self._at(soonest, Turn.NEWS, lambda: True)
+
+    def _open_day(self) -> None:
+        calendar = self.timetable.calendar
+        offset = calendar.offset(self.desk.date)
+        self._at(calendar.closing(self.desk.date), Turn.MORNING, self._morning)
+        for who, hours in self.timetable.hours.items():
+            for span in hours:
+                self._wake(who, span.since + offset)
+        for who, lunch in self.timetable.lunches.items():
+            self._wake(who, lunch.since + offset + lunch.minutes)
+
+    def _morning(self) -> bool:
+        left = (len(self.desk.waiting), len(self._to_come))
+        if left == self._at_dawn or not any(left):
+            self.now = self._next_busy_morning()
+        self._at_dawn = left
+        if self.now == math.inf:
+            self._events.clear()
+            return False
+        self.desk.begin_day(self.timetable.calendar.date(self.now))
+        self._open_day()
+        return True
+
+    def _next_busy_morning(self) -> float:
+        """After a day when nothing happened: the next on which something may, or infinity.
+
+        What changed in the course of that day has not had a whole day yet, and gets one now.
+        """
+        calendar = self.timetable.calendar
+        rules = self.timetable.rules
+        changes = self._to_come[-1:]
+        if self.desk.waiting:
+            changes += [rules.opens(call) for call in self.desk.waiting.values()]
+            changes += [rules.ready(technician) for technician in rules.technicians]
+            changes += [person.away for person in self.desk.staff.values()]
+        later = [time for time in changes if time > calendar.morning(self.desk.date)]
+        return max(self.now, calendar.morning(calendar.date(min(later)))) if later else math.inf
 
 
-def _clock(field: Field, now: float) -> str:
-    instance = field.instance
-    hours, minutes = divmod(int(instance.start + now - field.today), 60)
+def _named(target: Call | Idle) -> Call | str:
+    return target.zone if isinstance(target, Idle) else target
+
+
+def _clock(view: View) -> str:
+    calendar = view.timetable.calendar
+    hours, minutes = divmod(int(calendar.time_of_day(view.now)), 60)
     clock = f"{hours:02}:{minutes:02}"
-    if instance.day is None:
-        return clock
-    return f"day {instance.calendar.date(field.today) + 1}, {clock}"
-
-
-def _checked_service(instance: Instance, service: Mapping[str, float]) -> Mapping[str, float]:
-    if service and (instance.limits or instance.day is not None):
-        rules = " and ".join(instance.limits) or "day"
-        raise InputError(f"service: with unknown service times, {rules} cannot be kept")
-    calls = {call.id: call for call in instance.calls}
-    for call, minutes in service.items():
-        if call not in calls:
-            raise InputError(f"service: {unknown('call', call, calls)}")
-        if not (isinstance(minutes, Real) and 0 <= float(minutes) < math.inf):
-            raise InputError(f"service[{call!r}]: should be minutes, 0 or more, got {minutes!r}")
-    return service
+    return f"day {calendar.date(view.now) + 1}, {clock}" if calendar.day else clock

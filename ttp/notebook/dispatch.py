@@ -1,6 +1,8 @@
 """The policies, and what a policy of your own sees and answers."""
 
 from ttp import _released
+from ttp.dispatch.areas import Areas, balanced_areas
+from ttp.dispatch.queues import CommonQueue, FirstCome
 from ttp.dispatch.view import Idle, Policy, PolicyError, View
 from ttp.fast import DCG, Foresight
 from ttp.policies import POLICIES
@@ -8,10 +10,14 @@ from ttp.policies import POLICIES
 __all__ = [
     "DCG",
     "POLICIES",
+    "Areas",
+    "CommonQueue",
+    "FirstCome",
     "Foresight",
     "Idle",
     "Policy",
     "PolicyError",
     "View",
+    "balanced_areas",
 ]
 __getattr__ = _released.names_of(__all__, "dispatch")

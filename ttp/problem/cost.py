@@ -73,32 +73,54 @@ def route_cost(instance: Instance, route: Route) -> float:
     )
 
 
-def make_plan(instance: Instance, routes: Sequence[Route], *, static: bool, **facts: Any) -> Plan:
-    """Total up routes. Calls on none are deferred, and only a static plan earns the reward.
+def make_plan(
+    instance: Instance,
+    routes: Sequence[Route],
+    *,
+    static: bool,
+    by_choice: bool = True,
+    **facts: Any,
+) -> Plan:
+    """Total up routes. A call on none is cancelled or deferred. Only a static plan has a reward.
 
-    cost      = Σ cost of the stops + deferral·Σ priority of the calls deferred
+    cost      = Σ cost of the stops + Σ cost of the cancelled calls' delay
+                + deferral·Σ priority of the calls deferred
     objective = cost − reward
+
+    ``by_choice`` is whether a call that would have fitted was left out for its price.
     """
     routes = [_costed(instance, route) for route in routes]
     stops = [stop for route in routes for stop in route.stops]
     served = {stop.call for stop in stops}
-    left = [call for call in instance.calls if call.id not in served]
+    unserved = [call for call in instance.calls if call.id not in served]
+    left = [call for call in unserved if call.cancelled is None]
+    gone = [_given_up(instance, c, c.cancelled) for c in unserved if c.cancelled is not None]
     cost = math.fsum(math.fsum(stop.cost or 0.0 for stop in route.stops) for route in routes)
+    cost += math.fsum(wait.cost or 0.0 for wait in gone)
     cost += instance.weights.deferral * math.fsum(call.priority for call in left)
     reward = coverage.reward(instance, routes) if static else 0.0
     return Plan(
         cost=cost,
         objective=cost - reward,
-        lateness=math.fsum(stop.lateness or 0.0 for stop in stops),
-        waiting=math.fsum(stop.waiting or 0.0 for stop in stops),
+        lateness=math.fsum(stop.lateness or 0.0 for stop in stops + gone),
+        waiting=math.fsum(stop.waiting or 0.0 for stop in stops + gone),
         travel=math.fsum(stop.travel or 0.0 for stop in stops),
+        overtime=math.fsum(stop.overtime or 0.0 for stop in stops),
         routes=tuple(routes),
         deferred=tuple(
-            Deferred(call=call.id, reason=why_deferred(instance, call, static)) for call in left
+            Deferred(call=call.id, reason=why_deferred(instance, call, static, by_choice))
+            for call in left
         ),
+        cancelled=tuple(str(wait.call) for wait in gone),
         shortfall=coverage.shortfalls(instance, routes) if static else None,
         **facts,
     )
+
+
+def _given_up(instance: Instance, call: Call, cancelled: float) -> Stop:
+    """A cancelled call costs what it would if it were reached at that moment, with no trip."""
+    until = max(cancelled, instance.opens(call))
+    return make_stop(instance, call, Visit(until, until, 0.0, 0.0))
 
 
 def _stop_cost(instance: Instance, target: Call | str, arrive: float, travel: float) -> float:
@@ -110,6 +132,7 @@ def _costed(instance: Instance, route: Route) -> Route:
     stops = []
     for stop, target in _targets(instance, route):
         cost = _stop_cost(instance, target, stop.arrive, stop.travel or 0.0)
+        cost += instance.weights.overtime * (stop.overtime or 0.0)
         stops.append(stop if cost == stop.cost else stop.model_copy(update={"cost": cost}))
     return Route(technician=route.technician, stops=tuple(stops))
 

@@ -6,7 +6,7 @@ from ttp.problem.instance import Call, Instance, Technician
 from ttp.problem.visit import ALWAYS, SLACK, Visit, visit
 
 
-def why_deferred(instance: Instance, call: Call, static: bool) -> str:
+def why_deferred(instance: Instance, call: Call, static: bool, by_choice: bool = True) -> str:
     """Try the rules one at a time, on technicians who do nothing but go to this call."""
     skilled = [technician for technician in instance.technicians if technician.can_serve(call)]
     if not skilled:
@@ -41,18 +41,7 @@ def why_deferred(instance: Instance, call: Call, static: bool) -> str:
     limits = " and ".join(instance.limits)
     if all(straight_there(technician, True).cost == math.inf for technician in skilled):
         return f"{nobody} sent straight there can fit it within {limits}"
+    if not by_choice:
+        return f"as the day went, it was left until it no longer fitted within {limits}"
     verdict = f"serving it would cost more than deferring it, given the other calls and {limits}"
     return verdict if static else f"the policy judged that {verdict}"
-
-
-def fits_in_a_day(instance: Instance, call: Call) -> bool:
-    """Over days on end: whether anybody with the skill can serve the call, straight from home."""
-    at_any_time = instance.terms(call)._replace(opens=instance.start, due=math.inf)
-    index = instance.zone_index
-    for technician in filter(lambda t: t.can_serve(call), instance.technicians):
-        travel = instance.travel[index[technician.zone]][index[call.zone]]
-        hours = instance.hours(technician)
-        made = visit(at_any_time, instance.start, travel, hours, instance.weights, 0.0)
-        if made.cost < math.inf:
-            return True
-    return False

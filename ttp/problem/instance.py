@@ -1,6 +1,7 @@
 """One shift to be routed: zones, technicians, calls and weights. Times are minutes."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -24,12 +25,14 @@ Positive = Annotated[float, Field(strict=True, gt=0, le=_LARGEST)]
 
 
 class Weights(Record):
-    """The price of a minute of waiting (α) or travel (φ), of coverage (β), and of a deferral."""
+    """The price of a minute of waiting (α) or travel (φ), of coverage (β), of a deferral, and of
+    a minute of overtime."""
 
     waiting: Amount = 0.5
     travel: Amount = 0.25
     coverage: Amount = 0.25
     deferral: Amount = 1440.0
+    overtime: Amount = 1.0
 
     @model_validator(mode="after")
     def _waiting_is_cheaper_than_lateness(self) -> Self:
@@ -53,7 +56,8 @@ class Call(Record):
     """A request made at ``time`` (l_i), promised by ``due`` (b_i), lasting ``service`` (s_i).
 
     ``priority`` multiplies what its delay costs, ``earliest`` is an appointment, and ``skill`` is
-    what its technician must have.
+    what its technician must have. A policy never sees ``actual``, the real minutes of service, or
+    the time at which the call is ``cancelled``.
     """
 
     id: Name
@@ -64,12 +68,36 @@ class Call(Record):
     priority: Positive = 1.0
     earliest: Time | None = None
     skill: Name | None = None
+    actual: Amount | None = None
+    cancelled: Time | None = None
+
+    @model_validator(mode="after")
+    def _is_made_before_it_is_cancelled(self) -> Self:
+        if self.cancelled is not None and self.cancelled < self.time:
+            raise ValueError(
+                f"cancelled ({self.cancelled:g}) is before the call's time ({self.time:g})"
+            )
+        return self
+
+    def as_planned(self) -> Self:
+        """The call without its surprises."""
+        if self.actual is None and self.cancelled is None:
+            return self
+        return self.model_copy(update={"actual": None, "cancelled": None})
+
+
+class Lunch(Record):
+    """A break that begins at ``from``, or when the stop then under way is finished."""
+
+    since: Time = Field(alias="from")
+    minutes: Amount
 
 
 class Technician(Record):
     """Who can be sent, from where, and from when (by default the shift's start).
 
-    ``hours`` are the spans in which they work. Without them, they work at any time.
+    ``hours`` are the spans in which they work. Without them, they work at any time. A policy
+    learns of a span in which they are ``absent`` only as it begins.
     """
 
     id: Name
@@ -77,24 +105,15 @@ class Technician(Record):
     ready: Time | None = None
     skills: tuple[Name, ...] = ()
     hours: tuple[tuple[Time, ...], ...] | None = None
+    lunch: Lunch | None = None
+    absent: tuple[tuple[Time, ...], ...] = ()
 
     @model_validator(mode="after")
-    def _hours_run_forward(self) -> Self:
+    def _spans_run_forward(self) -> Self:
         if self.hours == ():
             raise ValueError("hours: is empty; leave it out for somebody who works at any time")
-        before = -math.inf
-        for i, span in enumerate(self.hours or ()):
-            if len(span) != 2:
-                raise ValueError(f"hours[{i}]: should be [from, to], got {list(span)}")
-            since, until = span
-            if until <= since:
-                raise ValueError(f"hours[{i}]: to ({until:g}) must be later than from ({since:g})")
-            if since < before:
-                raise ValueError(
-                    f"hours[{i}]: starts at {since:g}, before the span ahead of it ends "
-                    f"({before:g}); spans must be in order and may not overlap"
-                )
-            before = until
+        _in_order("hours", self.hours or ())
+        _in_order("absent", self.absent)
         return self
 
     def can_serve(self, call: Call) -> bool:
@@ -114,6 +133,14 @@ class Span(Record):
         if self.until <= self.since:
             raise ValueError(f"to ({self.until:g}) must be later than from ({self.since:g})")
         return self
+
+
+class Traffic(Record):
+    """Between two times, each minute of the matrix takes ``factor`` minutes."""
+
+    since: Time = Field(alias="from")
+    until: Time = Field(alias="to")
+    factor: Positive
 
 
 class TimeSpace(Record):
@@ -149,6 +176,7 @@ class Instance(Document):
     coverage_radius: Amount = 15.0
     forecast: tuple[Span, ...] = ()
     time_space: TimeSpace | None = None
+    traffic: tuple[Traffic, ...] = ()
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -178,6 +206,7 @@ class Instance(Document):
 
     @model_validator(mode="after")
     def _rules_agree(self) -> Self:
+        _in_order("traffic", [(span.since, span.until) for span in self.traffic])
         for key in ("end", "max_wait"):
             if self.day is not None and getattr(self, key) is not None:
                 raise ValueError(f"day: cannot be combined with {key}, as calls carry over")
@@ -206,8 +235,13 @@ class Instance(Document):
             if call["priority"] == 1:
                 del call["priority"]
         for technician in data["technicians"]:
-            if not technician["skills"]:
-                del technician["skills"]
+            for key in ("skills", "absent"):
+                if not technician[key]:
+                    del technician[key]
+        if not self.traffic:
+            del data["traffic"]
+        if self.weights.overtime == 1:
+            del data["weights"]["overtime"]
         return data
 
     def replace(self, **changes: Any) -> Self:
@@ -242,6 +276,24 @@ class Instance(Document):
     def may_defer(self) -> bool:
         """Whether a plan may choose to leave a call unserved. Over days on end it may not."""
         return self.day is None and bool(self.limits)
+
+    @property
+    def surprises(self) -> list[str]:
+        """The keys in use for a day that does not go to plan. Only ``simulate`` takes them."""
+        keys = {
+            "traffic": bool(self.traffic),
+            "lunch": any(technician.lunch for technician in self.technicians),
+            "actual": any(call.actual is not None for call in self.calls),
+            "cancelled": any(call.cancelled is not None for call in self.calls),
+            "absent": any(technician.absent for technician in self.technicians),
+        }
+        return [key for key, in_use in keys.items() if in_use]
+
+    def as_planned(self) -> Self:
+        """The instance without its ``surprises``."""
+        calls = tuple(call.as_planned() for call in self.calls)
+        people = tuple(t.model_copy(update={"lunch": None, "absent": ()}) for t in self.technicians)
+        return self.model_copy(update={"traffic": (), "calls": calls, "technicians": people})
 
     def known(self, call: Call) -> float:
         """When the dispatcher learns of a call."""
@@ -320,6 +372,22 @@ class Instance(Document):
 def _asked_for(call: Call) -> float:
     """When the customer first wants a technician: at once, or at the appointment."""
     return call.time if call.earliest is None else max(call.time, call.earliest)
+
+
+def _in_order(key: str, spans: Sequence[Sequence[float]]) -> None:
+    before = -math.inf
+    for i, span in enumerate(spans):
+        if len(span) != 2:
+            raise ValueError(f"{key}[{i}]: should be [from, to], got {list(span)}")
+        since, until = span
+        if until <= since:
+            raise ValueError(f"{key}[{i}]: to ({until:g}) must be later than from ({since:g})")
+        if since < before:
+            raise ValueError(
+                f"{key}[{i}]: starts at {since:g}, before the span ahead of it ends "
+                f"({before:g}); spans must be in order and may not overlap"
+            )
+        before = until
 
 
 def _no_repeats(key: str, field: str, names: list[str]) -> None:

@@ -28,6 +28,7 @@ class Stop(Record):
     waiting: float | None = None
     lateness: float | None = None
     cost: float | None = None
+    overtime: float | None = None
 
 
 class Route(Record):
@@ -79,6 +80,8 @@ class Plan(Document):
     decision_seconds: tuple[float, ...] | None = None
     reassignments: int | None = None
     history: tuple[Iteration, ...] | None = Field(default=None, repr=False)
+    overtime: float = 0.0
+    cancelled: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float | None:

@@ -9,16 +9,18 @@ from ttp.problem.instance import MOST_CALLS, MOST_TECHNICIANS, MOST_ZONES, Insta
 LIMITS = {"calls": MOST_CALLS, "technicians": MOST_TECHNICIANS, "zones": MOST_ZONES}
 
 
-def check_request(instance: Instance, seed: int) -> None:
-    """Refuse what is not an instance, is too large, or has no usable seed."""
+def check_request(instance: Instance, seed: int, at_once: bool = False) -> None:
+    """Refuse what is not an instance, is too large, or has no usable seed.
+
+    The calls count only if they are to be solved ``at_once``. A simulation limits those waiting.
+    """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance (see Instance.load), got {type(instance).__name__}")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed: should be a whole number, 0 or more, got {seed!r}")
     for key, limit in LIMITS.items():
         size = len(getattr(instance, key))
-        # Over days on end, the limit is on the calls that wait at one moment.
-        if size > limit and not (key == "calls" and instance.day is not None):
+        if size > limit and (key != "calls" or (at_once and instance.day is None)):
             raise InputError(f"{key}: {size:,} are past the limit of {limit:,}; split the shift")
 
 

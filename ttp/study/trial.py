@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ttp.dispatch.field import with_service
 from ttp.dispatch.view import Policy
 from ttp.engines import solve
 from ttp.policies import POLICIES, simulate
@@ -45,8 +46,9 @@ class Trial:
 
 
 def at_start(instance: Instance) -> Instance:
-    """The shift without its later calls: what the first plan is made from."""
-    return instance.replace(calls=[c for c in instance.calls if c.time <= instance.start])
+    """The shift without its later calls and its surprises: what the first plan is made from."""
+    backlog = [call for call in instance.calls if call.time <= instance.start]
+    return instance.replace(calls=backlog).as_planned()
 
 
 def ceiling(instance: Instance, service: Mapping[str, float] | None = None) -> Instance:
@@ -54,10 +56,20 @@ def ceiling(instance: Instance, service: Mapping[str, float] | None = None) -> I
 
     Calls and real service times are known in advance, and nobody must go to an idle point. Trips
     take the shortest path, because a policy may reach a call by way of an idle stop.
+
+    Any other surprise is taken at its best, which keeps the bound but loosens it: traffic is always
+    at its lightest, nobody has lunch or is absent, and a call that may be cancelled costs nothing.
     """
-    travel = instance.minutes
+    travel = instance.minutes * min([1.0, *(span.factor for span in instance.traffic)])
     for via in range(len(travel)):  # Floyd and Warshall: t_ij = min(t_ij, t_i,via + t_via,j)
         travel = np.minimum(travel, travel[:, via, None] + travel[via])
-    real = service or {}
-    calls = [dict(call) | {"service": real.get(call.id, call.service)} for call in instance.calls]
-    return instance.replace(travel=travel.tolist(), calls=calls, idle_points=(), time_space=None)
+    # A job may overrun the end of its span, but only if its estimate fitted.
+    may_overrun = {"hours", "end"} & set(instance.limits)
+    calls = []
+    for call in with_service(instance, service or {}).calls:
+        real = call.service if call.actual is None else call.actual
+        if call.cancelled is None:
+            minutes = min(real, call.service) if may_overrun else real
+            calls.append(dict(call.as_planned()) | {"service": minutes})
+    plain = instance.as_planned()
+    return plain.replace(travel=travel.tolist(), calls=calls, idle_points=(), time_space=None)

@@ -34,6 +34,10 @@ _POLICY_COLOURS = {
     "anticipate": "#882255",
     "insertion": "#8c6d31",
     "foresight": "#44aa99",
+    "first-come": "#cc6677",
+    "nearest": "#117733",
+    "common-queue": "#6699cc",
+    "areas": "#997700",
     "hindsight": "#000000",
 }
 _SPARE_COLOURS = ["#999933", "#aa4499", "#663333", "#225522", "#777777"]

@@ -1,0 +1,73 @@
+"""What Xerox did (§4.1): the city is cut into areas, each with its technicians and its queue."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from ttp.dispatch.queues import FirstCome
+from ttp.dispatch.view import Routes, View
+from ttp.problem.coverage import demand
+from ttp.problem.errors import InputError
+from ttp.problem.instance import Call, Instance, Technician
+
+TECHNICIANS_PER_AREA = 9  # Table 4.6 has 17 to 19 in two areas
+
+Area = tuple[list[str], list[Technician]]
+
+
+@dataclass
+class Areas(FirstCome):
+    """First come, first served within each of ``count`` areas; by default, one for nine people."""
+
+    count: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.count is not None and not (isinstance(self.count, Integral) and self.count >= 1):
+            raise InputError(f"count: should be a whole number, 1 or more, got {self.count!r}")
+
+    def decide(self, view: View) -> Routes:
+        if view.decision == 0:
+            rules = view.timetable.rules
+            count = self.count or round(len(rules.technicians) / TECHNICIANS_PER_AREA)
+            self.areas = balanced_areas(rules, count)
+            self._team = {zone: team for zones, team in self.areas for zone in zones}
+            self._allowed: dict[str, set[str]] = {}
+        for call in view.new:
+            team = self._team[call.zone]
+            if not view.timetable.fits(call, team):  # nobody there ever could, so anybody may
+                team = list(view.instance.technicians)
+            self._allowed[call.id] = {t.id for t in team if t.can_serve(call)}
+        return super().decide(view)
+
+    def may_take(self, technician: Technician, call: Call) -> bool:
+        return technician.id in self._allowed[call.id]
+
+
+def balanced_areas(instance: Instance, count: int) -> list[Area]:
+    """Up to ``count`` areas, as their zones and their team, with like demand for each technician.
+
+    The city is cut in two, and each part again. A cut lines the zones up between the two that are
+    farthest apart. It shares out the technicians first, by where they start along that line, and
+    then falls where the shares of the demand come nearest to theirs.
+    """
+    index = instance.zone_index
+    apart = instance.minutes + instance.minutes.T
+    calls = demand(instance) if demand(instance).any() else np.ones(len(index))
+
+    def cut(zones: np.ndarray, team: list[Technician], count: int) -> list[Area]:
+        count = min(count, len(zones), len(team))
+        if count <= 1:
+            return [([instance.zones[z].name for z in sorted(zones)], team)]
+        one, other = divmod(apart[np.ix_(zones, zones)].argmax(), len(zones))
+        along = apart[zones[one]] - apart[zones[other]]
+        zones = zones[np.argsort(along[zones], kind="stable")]
+        team = sorted(team, key=lambda technician: along[index[technician.zone]])
+        half = count // 2
+        people = round(len(team) * half / count)
+        wanted = calls[zones].sum() * people / len(team)
+        border = 1 + abs(calls[zones].cumsum()[:-1] - wanted).argmin()
+        near = cut(zones[:border], team[:people], half)
+        return near + cut(zones[border:], team[people:], count - half)
+
+    return cut(np.arange(len(index)), list(instance.technicians), count)

@@ -1,0 +1,186 @@
+"""What the dispatcher has learnt so far. Every view is made from this, and from nothing else."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ttp.dispatch import days
+from ttp.dispatch.durations import Durations
+from ttp.dispatch.view import Driven, Idle, View, Visit, trips
+from ttp.problem.instance import Call, Instance, Technician
+from ttp.problem.plan import Stop
+from ttp.problem.timetable import Timetable
+from ttp.problem.visit import SLACK
+
+REVIEWS = 10  # a job's end is guessed again after each tenth of its estimate
+
+
+@dataclass
+class Whereabouts:
+    """Where a technician is, or is going, and when they are thought to be ``free``."""
+
+    zone: str
+    free: float
+    shown: Technician  # as in the latest view
+    away: float = -math.inf  # the end of their latest absence
+    stop: Stop | None = None  # under way, as it was planned
+    ends: float = -math.inf  # when that is now expected to finish
+    review: float = math.inf
+    ended: list[Stop] = field(default_factory=list)
+
+
+class Desk:
+    """The calls that wait, the routes that stand, and each technician's whereabouts."""
+
+    def __init__(self, rules: Instance, rng: np.random.Generator) -> None:
+        self.timetable = Timetable(rules)
+        self.date = 0
+        self.waiting: dict[str, Call] = {}
+        self.new: dict[str, Call] = {}  # those that the policy has yet to find a place for
+        self.routes: dict[str, tuple[Visit, ...]] = {t.id: () for t in rules.technicians}
+        self.last: dict[str, Visit | None] = dict.fromkeys(self.routes)
+        self.driven = {who: Driven() for who in self.routes}
+        self._shift = days.as_one_shift(rules, rules.start).as_planned()
+        self.staff = {t.id: Whereabouts(t.zone, rules.ready(t), t) for t in self._shift.technicians}
+        self._rng = rng
+        self._durations = Durations()
+        self._in_doubt = False  # until a job misses its estimate, estimates are believed
+        self._upset: dict[str, None] = {}  # those whose route may no longer fit
+
+    def call_made(self, call: Call) -> None:
+        """A customer has called."""
+        self.waiting[call.id] = self.new[call.id] = call
+
+    def call_cancelled(self, name: str) -> None:
+        """A waiting call leaves, and so does its place on a route."""
+        call = self.waiting.pop(name)
+        self.new.pop(name, None)
+        for who, route in self.routes.items():
+            if call in route:
+                self.reroute(who, [visit for visit in route if visit != call])
+                self._upset[who] = None
+
+    def absent(self, who: str, until: float) -> None:
+        """Somebody is away. If that holds up their calls, these need a new place."""
+        person = self.staff[who]
+        person.away = until
+        if until > person.free:
+            self.hand_back(who, [visit for visit in self.routes[who] if isinstance(visit, Idle)])
+        self._upset[who] = None
+
+    def set_out(self, who: str, stop: Stop) -> None:
+        """Somebody leaves for the first stop of their route."""
+        person = self.staff[who]
+        self.last[who], self.routes[who] = self.routes[who][0], self.routes[who][1:]
+        self.driven[who] = Driven(person.ended, stop)
+        person.zone = str(stop.zone)
+        person.stop = stop
+        person.ends = stop.finish or 0.0
+        person.free = self.timetable.free_after(who, stop.depart, person.ends)
+        person.review = stop.depart if stop.call else math.inf
+        self.waiting.pop(stop.call or "", None)
+
+    def stop_ended(self, who: str, stop: Stop) -> bool:
+        """Somebody reports that they have finished. Returns whether that comes as a surprise."""
+        person = self.staff[who]
+        finish = stop.finish or 0.0
+        if isinstance(job := self.last[who], Call):
+            self._durations.learn(job.service, finish - stop.arrive)
+        person.ended.append(stop)
+        self.driven[who] = Driven(person.ended)
+        person.stop = None
+        person.free = self.timetable.free_after(who, stop.depart, finish)
+        person.review = math.inf
+        if finish != person.ends:
+            self._in_doubt = True
+            self._upset[who] = None
+        return finish != person.ends
+
+    def guess_again(self, who: str, now: float) -> None:
+        """Expect a job under way to last as such jobs do, given how long it has lasted."""
+        person = self.staff[who]
+        job = self.last[who]
+        assert person.stop and isinstance(job, Call)
+        lasted = max(0.0, now - person.stop.arrive) + SLACK  # rounding must not leave it due now
+        person.ends = person.stop.arrive + self._durations.expect(job.service, lasted)
+        person.free = self.timetable.free_after(who, person.stop.depart, person.ends)
+        person.review = min(max(now, person.stop.arrive) + job.service / REVIEWS, person.ends)
+        self._in_doubt = True
+        self._upset[who] = None
+
+    def begin_day(self, date: int) -> None:
+        """Everybody is at home again, at no cost."""
+        self.date = date
+        morning = self.timetable.calendar.morning(date)
+        self._show(days.as_one_shift(self.timetable.rules, morning).as_planned())
+        for who, person in self.staff.items():
+            person.zone = self.timetable.homes[who]
+            self.last[who] = None
+
+    def forget(self, now: float) -> None:
+        """Drop the spans that are over and the calls that are past serving, to stay quick."""
+        self.waiting = {
+            name: call
+            for name, call in self.waiting.items()
+            if name in self.new or self._shift.latest(call) >= now - 1
+        }
+        self._show(days.without_past_hours(self._shift, now))
+
+    def _show(self, shift: Instance) -> None:
+        self._shift = shift
+        for technician in shift.technicians:
+            self.staff[technician.id].shown = technician
+
+    def reroute(self, who: str, visits: list[Visit]) -> None:
+        """These are somebody's visits from now on."""
+        self.routes[who] = tuple(trips(self.last[who], visits))
+
+    def hand_back(self, who: str, kept: list[Visit]) -> None:
+        """Cut a route down. The calls that it loses are new again at the next decision."""
+        if len(kept) < len(self.routes[who]):
+            lost = (v for v in self.routes[who] if isinstance(v, Call) and v not in kept)
+            self.new |= {call.id: call for call in lost}
+            self.reroute(who, kept)
+
+    def ready(self, who: str, now: float) -> float:
+        """When somebody is expected to be able to set out, their hours aside."""
+        person = self.staff[who]
+        return self.timetable.after_lunch(who, max(now, person.free, person.away))
+
+    def view(self, now: float, decision: int) -> View:
+        """What the policy is shown. The routes in it still keep the rules, whatever the news."""
+        view = View(
+            now=now,
+            decision=decision,
+            instance=self._shift.model_copy(
+                update={"technicians": self._technicians(now), "calls": (*self.waiting.values(),)}
+            ),
+            new=(*self.new.values(),),
+            routes=self.routes.copy(),
+            last=self.last.copy(),
+            rng=self._rng,
+            roster=self.timetable.rules if self.timetable.rules.day else None,
+            driven=self.driven.copy(),
+            timetable=self.timetable,
+        )
+        for who in self._upset:
+            if self.routes[who]:
+                self.hand_back(who, view.fitting(who, self.routes[who]))
+        if self._upset and view.routes != self.routes:
+            view = replace(view, new=(*self.new.values(),), routes=self.routes.copy())
+        self._upset = {}
+        self.new = {}
+        return view
+
+    def _technicians(self, now: float) -> tuple[Technician, ...]:
+        """Each technician where and when they are expected to be free."""
+        closing = self.timetable.calendar.closing(self.date)
+        for who, person in self.staff.items():
+            if self._in_doubt and person.review <= now:
+                self.guess_again(who, now)
+            ready = self.ready(who, now)
+            zone = person.zone if ready <= closing else self.timetable.homes[who]
+            if person.shown.ready != ready or person.shown.zone != zone:
+                person.shown = person.shown.model_copy(update={"zone": zone, "ready": ready})
+        return tuple(person.shown for person in self.staff.values())

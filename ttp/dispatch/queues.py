@@ -1,0 +1,64 @@
+"""The rules that real services use. They plan nothing: a call waits until somebody is free."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ttp.dispatch.view import Routes, View
+from ttp.problem.errors import InputError
+from ttp.problem.instance import Call, Technician
+
+
+@dataclass
+class FirstCome:
+    """First come, first served: the oldest call gets the nearest free technician."""
+
+    when_free: ClassVar[bool] = True  # decide whenever somebody comes free
+
+    def order(self, call: Call, place: int, minutes: float) -> tuple[float, ...]:
+        """The least goes first. ``place`` is the call's in the queue, and ``minutes`` the trip."""
+        return call.time, place, minutes
+
+    def may_take(self, technician: Technician, call: Call) -> bool:
+        """Whether the call is in this technician's queue."""
+        return technician.can_serve(call)
+
+    def decide(self, view: View) -> Routes:
+        pairs = []
+        for t, technician in enumerate(view.instance.technicians):
+            if minutes_left := view.free.get(technician.id):
+                for j, call in enumerate(view.instance.calls):
+                    if call.service <= minutes_left and self.may_take(technician, call):
+                        minutes = view.timetable.matrix(technician.zone, call.zone)
+                        rank = (-call.priority, *self.order(call, j, minutes), t, j)
+                        pairs.append((rank, technician.id, call))
+
+        sent: dict[str, list[Call]] = {who: [] for who, route in view.routes.items() if route}
+        taken = set()
+        for _, who, call in sorted(pairs):
+            if not sent.get(who) and call.id not in taken and view.departure(who, call) <= view.now:
+                sent[who] = [call]
+                taken.add(call.id)
+        return sent
+
+
+@dataclass
+class Nearest(FirstCome):
+    """The shortest trip between any free technician and any waiting call."""
+
+    def order(self, call: Call, place: int, minutes: float) -> tuple[float, ...]:
+        return minutes, call.time, place
+
+
+@dataclass
+class CommonQueue(FirstCome):
+    """The same with a liking for short jobs: the least trip + ``service`` · the job's minutes."""
+
+    service: float = 0.25
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.service < math.inf:
+            raise InputError(f"service: should be 0 or more, got {self.service!r}")
+
+    def order(self, call: Call, place: int, minutes: float) -> tuple[float, ...]:
+        return minutes + self.service * call.service, minutes, call.time, place
