@@ -60,6 +60,11 @@ def test_every_assumption_is_documented():
 
 
 CHANGED = {
+    "traffic": True,
+    "repair_spread": 1,
+    "cancel_share": 0.5,
+    "absence_share": 0.5,
+    "lunch_minutes": 45,
     "seed": 1,
     "daily_spread": 0,
     "afternoon_shares": (1, 0, 0, 0, 0),

@@ -7,7 +7,13 @@ from ttp.demand import shifts
 from ttp.demand.assumptions import preset
 from ttp.demand.days import days_on_end
 
-ALL = dict(traffic=1, repair_spread=1, cancel_share=0.1, absence_share=0.2, lunch_minutes=45)
+ALL = {
+    "traffic": 1,
+    "repair_spread": 1,
+    "cancel_share": 0.1,
+    "absence_share": 0.2,
+    "lunch_minutes": 45,
+}
 
 
 def test_they_are_off_in_the_thesis_and_change_nothing_else():

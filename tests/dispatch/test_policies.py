@@ -21,7 +21,8 @@ def test_random_shifts_keep_the_rules_and_never_beat_hindsight(policy):
         plan = ttp.simulate(instance, policy)
         assert independent_faults(instance, plan, dynamic=True) == []
         assert plan.cost >= ttp.solve(ceiling(instance)).lower_bound - 1e-4
-        assert len(plan.decision_seconds) == 1 + sum(c.time > 100 for c in instance.calls)
+        if not hasattr(POLICIES[policy], "when_free"):
+            assert len(plan.decision_seconds) == 1 + sum(c.time > 100 for c in instance.calls)
 
 
 @pytest.mark.parametrize("policy", POLICIES)

@@ -1,6 +1,7 @@
 """The simulator with a user's own policy."""
 
 import pytest
+from pytest import approx
 
 import ttp
 from tests.support import case
@@ -60,9 +61,14 @@ def test_a_real_service_time_is_learnt_only_when_the_job_ends():
     policy = Answer(lambda v: views.append(v) or to_the_first(v))
     plan = ttp.simulate(instance, policy, service={"C": 50})
     # C is reached at 15 and expected to end at 25. It really ends at 65, and D is 4 minutes on.
+    # Each time that it is overdue, it is thought to last half as long again, and a minute.
     assert [(v.now, v.instance.technicians[0].ready) for v in views] == [
         (0, 10),
         (20, 25),
+        (25, approx(31)),
+        (approx(31), approx(40)),
+        (approx(40), approx(53.5)),
+        (approx(53.5), approx(73.75)),
         (65, 65),
     ]
     assert [stop.arrive for stop in plan.routes[0].stops] == [15, 69]

@@ -48,12 +48,12 @@ def balanced_areas(instance: Instance, count: int) -> list[Area]:
     """Up to ``count`` areas, as their zones and their team, with like demand for each technician.
 
     The city is cut in two, and each part again. A cut lines the zones up between the two that are
-    farthest apart. It shares out the technicians first, by where they start along that line, and
-    then falls where the shares of the demand come nearest to theirs.
+    farthest apart. It falls where it best shares out the past demand, and each side then gets its
+    share of the technicians, by where they start along that line.
     """
     index = instance.zone_index
     apart = instance.minutes + instance.minutes.T
-    calls = demand(instance) if demand(instance).any() else np.ones(len(index))
+    calls = demand(instance) + 1e-9  # zones without any count alike
 
     def cut(zones: np.ndarray, team: list[Technician], count: int) -> list[Area]:
         count = min(count, len(zones), len(team))
@@ -64,9 +64,9 @@ def balanced_areas(instance: Instance, count: int) -> list[Area]:
         zones = zones[np.argsort(along[zones], kind="stable")]
         team = sorted(team, key=lambda technician: along[index[technician.zone]])
         half = count // 2
-        people = round(len(team) * half / count)
-        wanted = calls[zones].sum() * people / len(team)
-        border = 1 + abs(calls[zones].cumsum()[:-1] - wanted).argmin()
+        shares = calls[zones].cumsum()[:-1] / calls[zones].sum()
+        border = 1 + abs(shares - half / count).argmin()
+        people = min(max(1, round(len(team) * shares[border - 1])), len(team) - 1)
         near = cut(zones[:border], team[:people], half)
         return near + cut(zones[border:], team[people:], count - half)
 

@@ -95,6 +95,8 @@ class Plan(Document):
         data = super().to_dict() | {"lower_bound": self.lower_bound}
         if self.history is not None:
             data["history"] = [iteration.model_dump() for iteration in self.history]
+        for key in {"overtime", "cancelled"} - self.model_fields_set:  # stored without them
+            del data[key]
         return data
 
     def to_frame(self) -> "pd.DataFrame":
