@@ -50,7 +50,7 @@ def stand_ins(tmp_path, monkeypatch):
         cells.append(nbformat.v4.new_code_cell(code))
         nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
     monkeypatch.setattr(chain, "notebooks", lambda: list(sources))
-    monkeypatch.setattr(chain, "warm_up", lambda: None)
+    monkeypatch.setattr(chain, "_warm_up", lambda: None)
 
 
 def content(folder):
@@ -93,7 +93,7 @@ def test_ctrl_c_ends_the_kernels_and_changes_nothing(stand_ins, tmp_path, capfd)
     threading.Thread(target=interrupt).start()
     assert main(["figures", "--out", str(tmp_path / "out"), "--set", f"signal={signal}"]) == 130
     said = [line for line in capfd.readouterr().err.splitlines() if "02_second" not in line]
-    assert said == ["ttp: interrupted"] and files_in(tmp_path / "out") == []
+    assert said == ["Starting 01_first", "ttp: interrupted"] and files_in(tmp_path / "out") == []
     with pytest.raises(ProcessLookupError):
         os.kill(int(signal.read_text()), 0)
 
@@ -138,7 +138,7 @@ def test_verify_starts_from_an_empty_cache_and_names_what_differs(stand_ins, tmp
 def test_bad_values_are_refused_before_any_notebook_runs(flags, message, tmp_path, monkeypatch):
     from ttp.cli import _parser
 
-    monkeypatch.setattr(chain, "warm_up", lambda: pytest.fail("the run began"))
+    monkeypatch.setattr(chain, "_warm_up", lambda: pytest.fail("the run began"))
     arguments = _parser().parse_args(["figures", "--out", str(tmp_path / "out"), *flags.split()])
     with pytest.raises(InputError) as error:
         arguments.run(arguments)

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -87,11 +86,12 @@ def test_a_cache_that_cannot_be_written_or_believed_costs_only_time(runs, tmp_pa
     assert results(run_study(QUICK, ["ttp-greedy"], jobs=1)) == results(first)
 
 
-def test_studies_that_take_turns_solve_each_plan_once(runs, tmp_path, monkeypatch):
-    monkeypatch.setenv(workers.TURNS, str(tmp_path / "lock"))
-    with ThreadPoolExecutor(2) as threads:
-        one, two = threads.map(lambda _: run_study(QUICK, ["ttp-greedy"], jobs=1), range(2))
-    assert results(one) == results(two) and len(runs) == 4
+def test_notebooks_side_by_side_divide_the_cores(tmp_path, monkeypatch):
+    assert workers.share_of(8) == 8
+    monkeypatch.setenv(workers.NEIGHBOURS, str(tmp_path / "running"))
+    for running, cores in ((4, 2), (3, 2), (1, 8), (9, 1)):
+        (tmp_path / "running").write_text(str(running))
+        assert workers.share_of(8) == cores
 
 
 def test_a_users_policy_is_never_cached(runs):

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -20,7 +21,6 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 
 from ttp.demand.assumptions import Assumptions
-from ttp.fast import warm_up
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.files import shipped, write_atomically
 from ttp.problem.progress import progress
@@ -38,9 +38,9 @@ from ttp.report.parameters import (
     really_changed,
 )
 from ttp.report.publish import check_folder, files_in, publish
-from ttp.study.workers import TURNS, check_workers
+from ttp.study.workers import NEIGHBOURS, check_workers
 
-# Studies take turns at the cores, so more notebooks than this would only wait and hold memory.
+# More notebooks than this would hold more memory than the workers that take their place.
 MOST_AT_ONCE = 4
 REDRAW_SECONDS = 0.5
 _DURATIONS = "table_notebook_seconds"
@@ -92,10 +92,10 @@ def run_chain(
     check_folder(out)
     check_folder(executed)
     gallery.page_name(out)
-    warm_up()
+    _warm_up()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary)
-        environment = {"TTP_PROGRESS": "0", TURNS: str(scratch / "turns.lock")}
+        environment = {"TTP_PROGRESS": "0", NEIGHBOURS: str(scratch / "running")}
         if cache:
             environment["TTP_CACHE"] = str(cache)
         kernels = Kernels(environment)
@@ -106,6 +106,7 @@ def run_chain(
             kernels.kill,
             at_once=_at_once(parameters),
             expected=durations,
+            on_count=lambda running: write_atomically(scratch / "running", str(running)),
         )
 
         draft = scratch / "draft"
@@ -222,6 +223,11 @@ def _check(parameters: Mapping[str, Any], runs: Sequence[_Run]) -> None:
     check_workers(parameters.get("jobs", -1), parameters.get("scheduler"))
 
 
+def _warm_up() -> None:
+    """Compile the solver once, in a process of its own: this one need not hold the machine code."""
+    subprocess.run([sys.executable, "-c", "from ttp.fast import warm_up; warm_up()"], check=True)
+
+
 def _at_once(parameters: Mapping[str, Any]) -> int:
     jobs = parameters.get("jobs", -1)
     return min(joblib.cpu_count() if jobs == -1 else jobs, joblib.cpu_count(), MOST_AT_ONCE)
@@ -233,10 +239,12 @@ def _run_together(
     kill: Callable[[], None],
     at_once: int,
     expected: Mapping[str, float],
+    on_count: Callable[[int], object],
 ) -> None:
     """Run some notebooks at a time. A failure or Ctrl-C stops them all.
 
     The seconds ``expected`` of each put the longest first, and give the time left.
+    ``on_count`` is told how many are running.
     """
     usual = mean(expected.values()) if expected else 1
     weight = {run.path: expected.get(run.path.stem, usual) for run in runs}
@@ -246,14 +254,21 @@ def _run_together(
         ThreadPoolExecutor(at_once) as threads,
         progress(total=sum(weight.values()), bar_format=layout, smoothing=0) as bar,
     ):
+
+        def start(run: _Run) -> None:
+            bar.write(f"Starting {run.path.stem}", file=sys.stderr)
+            execute(run)
+
         waiting = {}
         try:
+            on_count(min(at_once, len(runs)))
             for run in order:
-                waiting[threads.submit(execute, run)] = run
+                waiting[threads.submit(start, run)] = run
             while waiting:
                 for future in wait(waiting, REDRAW_SECONDS, FIRST_COMPLETED).done:
                     run = waiting.pop(future)
                     future.result()
+                    on_count(min(at_once, max(1, len(waiting))))
                     count = f"[{len(runs) - len(waiting)}/{len(runs)}]"
                     bar.write(f"{count} {run.path.stem}: {run.seconds:.0f} s", file=sys.stderr)
                 running = [run.path.stem for future, run in waiting.items() if future.running()]

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -177,18 +176,11 @@ def sample(instances: Mapping[str, Instance], size: int | None, seed: int) -> di
 def _fetch_or_run(trials: _Batch, jobs: int, scheduler: str | None) -> dict[_Key, Plan]:
     paths = {key: cache.place(*given) for key, t in trials.items() if (given := t.inputs())}
     plans = cache.fetch(paths)
-    if len(plans) == len(trials):
-        return plans
-    # A run over days is one long task. Others should not wait for it beside an idle core.
-    over_days = any(trial.instance.day for trial in trials.values())
-    with nullcontext() if over_days else workers.turn():
-        # Another notebook may have made some while this one waited.
-        plans |= cache.fetch({key: paths[key] for key in paths if key not in plans})
-        missing = {key: trial for key, trial in trials.items() if key not in plans}
-        for key, plan in _run_all(missing, jobs, scheduler):
-            plans[key] = plan
-            if key in paths:
-                cache.keep(paths[key], plan)
+    missing = {key: trial for key, trial in trials.items() if key not in plans}
+    for key, plan in _run_all(missing, jobs, scheduler):
+        plans[key] = plan
+        if key in paths:
+            cache.keep(paths[key], plan)
     return plans
 
 

@@ -2,26 +2,26 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import Any
 
 import joblib
-from filelock import FileLock
 
 from ttp.problem.errors import InputError
 
 CONNECT_SECONDS = 10
-# Names a lock file. The chain sets it for the notebooks that it runs side by side.
-TURNS = "TTP_TURNS"
+# Names a file in which the chain keeps the number of notebooks that are running.
+NEIGHBOURS = "TTP_NEIGHBOURS"
 
 
-def turn() -> AbstractContextManager[Any]:
-    """Wait until no other notebook of the chain is solving, and keep them waiting meanwhile.
+def share_of(jobs: int) -> int:
+    """The cores for one study. Notebooks that run side by side divide them.
 
-    One study fills the cores, and the next may find its plans in the cache.
+    With as many notebooks as cores each solves in its own kernel, and needs no worker's memory.
     """
-    path = os.environ.get(TURNS)
-    return FileLock(path, is_singleton=True) if path else nullcontext()
+    cores = joblib.cpu_count() if jobs == -1 else jobs
+    path = os.environ.get(NEIGHBOURS)
+    return max(1, cores // int(Path(path).read_text())) if path else cores
 
 
 def check_jobs(jobs: int) -> None:
@@ -42,7 +42,7 @@ def results(
 ) -> Iterator[Any]:
     """``function(*task)`` for each task, as soon as it is done."""
     if scheduler is None:
-        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+        parallel = joblib.Parallel(share_of(jobs), return_as="generator_unordered", batch_size=1)
         yield from parallel(joblib.delayed(function)(*task) for task in tasks)
     else:
         yield from _from_cluster(function, tasks, scheduler)
