@@ -51,7 +51,7 @@ lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check . && $(BIN)/ruff format --check . && $(BIN)/mypy
 
 lab: setup ## Open the notebooks in JupyterLab
-	JUPYTER_PATH= JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab notebooks
+	JUPYTER_PATH= JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --ServerApp.root_dir=. --FileContentsManager.preferred_dir=notebooks
 
 bench: setup ## Measure speed and memory beside OR-Tools (BENCH="static city ..." picks some)
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e '.[bench]'

@@ -8,7 +8,6 @@ dependencies:
   - python>=3.11,<3.15
   - beautifulsoup4>=4.13
   - charset-normalizer>=3.4
-  - filelock>=3.15
   - geopandas>=1.0
   - ipykernel>=6.29
   - ipython>=8.20
@@ -37,6 +36,7 @@ dependencies:
   - tqdm>=4.66
   # For clusters, make test and make lint
   - distributed>=2025.1
+  - filelock>=3.15
   - mypy>=1.13
   - openpyxl>=3.1
   - pytest>=8.3

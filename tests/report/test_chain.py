@@ -145,15 +145,6 @@ def test_bad_values_are_refused_before_any_notebook_runs(flags, message, tmp_pat
     assert message in str(error.value) and not (tmp_path / "out").exists()
 
 
-def test_copying_never_replaces_an_edited_notebook(tmp_path):
-    copies = chain.copy_notebooks(tmp_path)
-    assert [path.name for path in copies] == [path.name for path in REAL]
-    copies[3].write_text("edited")
-    with pytest.raises(InputError, match="differs from ours"):
-        chain.copy_notebooks(tmp_path)
-    assert copies[3].read_text() == "edited"
-
-
 @pytest.mark.parametrize("path", REAL, ids=lambda path: path.stem)
 def test_notebooks_are_committed_clean_with_one_import_from_ttp(path):
     code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]

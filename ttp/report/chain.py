@@ -1,6 +1,7 @@
 """Run the notebooks, and publish what they write only when all have succeeded."""
 
 import csv
+import io
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
@@ -52,15 +53,6 @@ Epilogue = Callable[[nbformat.NotebookNode], Sequence[str]]
 def notebooks() -> list[Path]:
     """The chapters in order, then the playground."""
     return sorted(shipped("notebooks").glob("*.ipynb"))
-
-
-def copy_notebooks(folder: Path) -> list[Path]:
-    """Copy the notebooks for editing. A copy that has been edited is never replaced."""
-    for source in notebooks():
-        target = folder / source.name
-        if target.exists() and target.read_bytes() != source.read_bytes():
-            raise InputError(f"{target}: exists and differs from ours; choose another folder")
-    return [write_atomically(folder / path.name, path.read_bytes()) for path in notebooks()]
 
 
 def select(only: Iterable[str]) -> list[Path]:
@@ -164,7 +156,8 @@ class _Run:
         check(given, own=list(self.declared))
         if self.takes(parameters).keys() - set(known_names(())):
             code = (cell.source for cell in self.notebook.cells if cell.cell_type == "code")
-            with suppress(StopIteration, SyntaxError):  # a cell with magics needs a kernel
+            # A cell with magics needs a kernel, and is checked when it gets one.
+            with suppress(StopIteration, SyntaxError), redirect_stdout(io.StringIO()):
                 exec(next(source for source in code if "Notebook(" in source), given)
 
     def changed(self, parameters: Mapping[str, Any]) -> dict[str, Any]:

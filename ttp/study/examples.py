@@ -12,7 +12,6 @@ from ttp.problem.instance import Instance
 from ttp.problem.plan import Route
 from ttp.routing.first_plan import short_routes
 from ttp.study.trial import at_start
-from ttp.study.workers import turn
 
 SOLVERS: dict[str, dict] = {
     "compact model": {"method": "compact"},
@@ -73,8 +72,7 @@ def race(instance: Instance, sizes: Sequence[int], seconds: float) -> pd.DataFra
     for name, options in SOLVERS.items():
         for calls in sizes:
             cut = cut_down(instance, calls, max(2, calls // 3))
-            with turn():  # no study competes for the cores
-                plan = solve(cut, time_limit=seconds, **options)
+            plan = solve(cut, time_limit=seconds, **options)
             facts = {
                 key: getattr(plan, key) for key in ("status", "cost", "lower_bound", "seconds")
             }
