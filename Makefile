@@ -24,11 +24,11 @@ EXECUTED := build/notebooks/$(PRESET)
 STUDY := --preset $(PRESET) --labels $(LABELS) $(addprefix --only ,$(ONLY)) \
 	$(foreach setting,$(PARAMS),--set '$(subst ','\'',$(setting))')
 
-.PHONY: help setup figures verify test lint lab bench book conda wheels lowest clean
+.PHONY: help setup figures verify test test-chain lint lab bench book conda wheels lowest clean
 .DELETE_ON_ERROR:
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## /{printf "make %-8s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## /{printf "make %-10s %s\n", $$1, $$2}' Makefile
 
 .venv/.ready: pyproject.toml requirements.txt
 	$(PYTHON) scripts/install.py
@@ -43,9 +43,13 @@ figures: setup ## Run the notebooks into figures/ (PRESET=thesis|full|quick ONLY
 verify: setup ## Run the study from an empty cache, and say which tables in figures/ differ
 	$(BIN)/ttp verify $(OUT) $(STUDY)
 
-# In the order of their names, the long tests of tests/chain start early.
-test: setup ## Run the tests (TESTS=tests/logs picks some)
-	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(TESTS)
+PYTEST = $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+test: setup ## Run the tests of the package (TESTS=tests/logs picks some)
+	$(PYTEST) $(or $(TESTS),-m "not chain")
+
+test-chain: setup ## Run the slow tests: the whole chain, the released notebooks and the browser
+	$(PYTEST) -m chain $(TESTS)
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check . && $(BIN)/ruff format --check . && $(BIN)/mypy
@@ -73,7 +77,7 @@ build/lowest/.ready: pyproject.toml $(READY)
 	touch $@
 
 lowest: build/lowest/.ready ## Run the tests with the oldest libraries that pyproject.toml allows
-	NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/numba" $(MAKE) test BIN=build/lowest/bin READY=
+	NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/numba" $(MAKE) test test-chain BIN=build/lowest/bin READY=
 
 clean: ## Remove build/ and the compiled kernels; keep figures/ and .venv
 	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache

@@ -8,6 +8,14 @@ from filelock import FileLock
 from tests import exercises
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """What runs the notebooks or a browser is left to make test-chain."""
+    for item in items:
+        if "quick_chain" in item.fixturenames or item.path.parent.name in ("chain", "browser"):
+            item.add_marker("chain")
+
+
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path_factory, monkeypatch):
     """No test reads plans that another run left behind."""

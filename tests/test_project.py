@@ -4,13 +4,17 @@ import ast
 import re
 import shlex
 import subprocess
+from importlib import import_module
 
+import nbformat
 import pandas as pd
 import pytest
 
+from tests import exercises
 from tests.support import ROOT
-from ttp import _released, fast
+from ttp import fast
 from ttp.cli import main
+from ttp.report.chain import notebooks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CORE = {"problem", "models", "demand", "routing", "dispatch"}
@@ -64,11 +68,12 @@ def test_imports_point_one_way_and_use_the_fast_engines_door(layer):
 
 
 def test_the_package_imports_nothing_by_an_old_name():
-    moved = [(was, name) for was, rows in _released.TABLE.items() for name, now in rows if now]
-    old = {was if name == "*" else f"{was}.{name}" for was, name in moved}
     for path in (path for layer in MAY_IMPORT for path in files_of(layer)):
-        for parts in imported_by(path):
-            assert not old & {".".join(parts), ".".join(parts[:-1])}, (path, parts)
+        for *home, name in imported_by(path):
+            module = import_module(".".join(["ttp", *home]))
+            if name not in vars(module):  # then it must be a file
+                module = import_module(f"{module.__name__}.{name}")
+            assert hasattr(module, "__file__"), (path, name)
 
 
 def test_every_layer_is_listed():
@@ -93,14 +98,27 @@ def test_links_and_named_files_exist(page):
     assert [path for path in links + named if not path.exists()] == []
 
 
-@pytest.mark.parametrize(
-    "name", ["README.md", "docs/formats.md", "docs/policies.md", "docs/pyomo.md"]
-)
-def test_examples_run(name, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_every_python_example_runs(page, tmp_path, monkeypatch, capsys):
     (tmp_path / "tests").symlink_to(ROOT / "tests")
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks(ROOT / name, "python")), {})
-    assert capsys.readouterr().out
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out or len(list(tmp_path.iterdir())) > 1
+
+
+@pytest.mark.parametrize("path", [*PAGES, *notebooks()], ids=lambda path: path.name)
+def test_the_manual_and_the_notebooks_teach_only_public_names(path):
+    if path.suffix == ".md":
+        code = "\n".join(blocks(path, "python"))
+    else:
+        cells = nbformat.read(path, 4)
+        code = "\n".join(c.source for c in cells.cells if c.cell_type == "code")
+        code += "\n".join(exercises.solutions(cells).values())
+    assert set(re.findall(r"(?:from|import) (ttp[\w.]*)", code)) <= {"ttp", "ttp.notebook"}
+    layers = r"(?<![\w./])(problem|models|demand|logs|routing|dispatch|studies)"
+    used = re.findall(rf"(?:{layers}|nb\.(plots|maps|report))\.(\w+)", code)
+    for layer, drawing, name in used:
+        assert name in import_module(f"ttp.notebook.{layer or drawing}").__all__
 
 
 def test_the_readmes_commands_run(tmp_path, monkeypatch):

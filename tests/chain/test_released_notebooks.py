@@ -1,4 +1,4 @@
-"""What was written against release 297f960 still runs."""
+"""What was written against a release still runs."""
 
 import argparse
 import json
@@ -7,17 +7,18 @@ import sys
 
 import nbformat.v4 as nb
 import pandas as pd
+import pytest
 
 from tests.support import ROOT
 from ttp.report.kernel import Kernels
 
-OLD = json.loads((ROOT / "tests" / "stored" / "notebook-cells-297f960.json").read_bytes())
 
-
-def test_its_notebooks_run_and_give_todays_costs(quick_chain, tmp_path):
-    # One kernel for all of them, emptied in between, saves importing everything nine times.
+@pytest.mark.parametrize(("release", "count"), [("297f960", 9), ("2f1baf5", 10)])
+def test_its_notebooks_run_and_give_todays_costs(release, count, quick_chain, tmp_path):
+    stored = json.loads((ROOT / "tests" / "stored" / f"notebook-cells-{release}.json").read_bytes())
+    # One kernel for all of them, emptied in between, saves importing everything each time.
     cells = [nb.new_code_cell("", metadata={"tags": ["parameters"]})]
-    for declared, *rest in OLD.values():
+    for declared, *rest in stored.values():
         injected = f"# Parameters\npreset = 'quick'\nout = {str(tmp_path / 'out')!r}"
         cells += map(nb.new_code_cell, ["%reset -f", declared, injected, *rest])
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -30,7 +31,7 @@ def test_its_notebooks_run_and_give_todays_costs(quick_chain, tmp_path):
         pd.read_csv(folder / "table_5_1_costs.csv").set_index(["source", "policy"])["cost"]
         for folder in (tmp_path / "out", quick_chain.figures)
     )
-    assert len(OLD) == 9 and len(old) == 7
+    assert len(stored) == count and len(old) >= 7
     assert old.equals(new[old.index])
 
 

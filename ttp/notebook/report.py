@@ -3,14 +3,17 @@
 from ttp import _released
 from ttp.report.own_data import Report, checked
 from ttp.report.own_verdicts import as_list, cheapest, service_verdict, verdict, zone_verdict
-from ttp.report.playground import Playground
+from ttp.report.playground import STATIC, Playground, draw, run
 
 __all__ = [
+    "STATIC",
     "Playground",
     "Report",
     "as_list",
     "cheapest",
     "checked",
+    "draw",
+    "run",
     "service_verdict",
     "verdict",
     "zone_verdict",

@@ -24,10 +24,7 @@ from ttp.problem.plan import Route
 from ttp.routing.beam import Beam
 from ttp.routing.budget import Budget
 from ttp.routing.completion import Completion
-from ttp.routing.first_plan import short_routes
 from ttp.routing.generation import TOLERANCE, Priced
-
-__all__ = ["PyomoEngine", "short_routes"]  # release 297f960's notebooks import both from here
 
 BEAM_WIDTHS = (6, 60)  # the wide beam runs only when the narrow one finds nothing
 FINE_GROWTH = 5
