@@ -4,7 +4,7 @@ import folium
 import nbformat.v4 as nb
 import pandas as pd
 
-from ttp import Instance, Plan
+from ttp import Instance, Plan, simulate
 from ttp.problem.cost import make_plan, schedule
 from ttp.study.runner import Study
 from ttp.viz.atlas.layers import as_text
@@ -87,6 +87,25 @@ def two_days():
         ],
     )
     return instance, visits("Ana", {"a": 440, "b": 800, "c": 1030})
+
+
+def bad_day():
+    """Beto is absent. Ana overruns, lunches late, loses a call, and overruns into overtime."""
+    instance = town().replace(
+        end=560,
+        idle_points=[],
+        time_space=None,
+        technicians=[
+            {"id": "Ana", "zone": "North", "lunch": {"from": 450, "minutes": 30}},
+            {"id": "Beto", "zone": "East", "absent": [[420, 900]]},
+        ],
+        calls=[
+            {"id": "a", "zone": "South", "time": 400, "service": 30, "actual": 50},
+            {"id": "b", "zone": "East", "time": 440, "service": 30, "cancelled": 470},
+            {"id": "c", "zone": "North", "time": 490, "service": 30, "actual": 50},
+        ],
+    )
+    return instance, simulate(instance, "first-come")
 
 
 def visits(technician, arrivals):

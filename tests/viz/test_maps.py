@@ -9,7 +9,7 @@ import shapely
 from matplotlib.colors import to_rgb
 from scipy.spatial.distance import pdist
 
-from tests.viz.samples import spread, town, two_days, two_policies, with_folium_layers
+from tests.viz.samples import bad_day, spread, town, two_days, two_policies, with_folium_layers
 from ttp import InputError
 from ttp.demand import santiago
 from ttp.problem.instance import MOST_TECHNICIANS, Zone
@@ -21,6 +21,7 @@ from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes
 from ttp.viz.atlas.outlines import areas, centres, zone_outlines, zone_shapes
 from ttp.viz.atlas.scene import HATCHED
 from ttp.viz.look import technician_colour
+from ttp.viz.timeline import COLOURS
 from ttp.viz.wording import Wording
 
 UTM = "EPSG:32719"
@@ -207,3 +208,22 @@ def test_a_change_that_chance_explains_is_grey_and_does_not_stretch_the_scale():
     north, east = (mark.states[0] for mark in scene.marks[:2])
     assert "Change: +20.0 min" in east[2] and ("area", east[1], "Could be chance") in scene.legend
     assert north[1] == scene.ramp.colours[0] and scene.ramp.ticks[0] == "≤ −5"
+
+
+def test_the_live_map_shows_what_did_not_go_to_plan():
+    instance, plan = bad_day()
+    scene = shift_map(instance, {"queue": plan}, gantt=True).scene
+    name = {colour: state for state, colour in COLOURS.items() if state != "night"}
+    a, b, c, ana, beto = (
+        [(since, name[colour]) for since, colour, _ in mark.states if colour in name]
+        for mark in scene.marks
+        if mark.shape in ("dot", "square")
+    )
+    assert a == [(420, "waiting"), (430, "service"), (460, "overrun"), (480, "done")]
+    assert b == [(440, "waiting"), (470, "cancelled")]
+    assert c[-2:] == [(560, "overtime"), (570, "done")]
+    assert (ana, beto) == ([(480, "lunch")], [(420, "absent")])
+    keys = {text for _, _, text in scene.legend}
+    assert keys >= {"Overrun", "Overtime", "Cancelled", "Lunch", "Absent"}
+    assert "Cancelled" in [text for _, _, text in routes_map(instance, plan).scene.legend]
+    assert "Lunch" not in str(shift_map(town(), {"calm": spread(town())}).scene.legend)

@@ -5,7 +5,7 @@ import matplotlib as mpl
 import pandas as pd
 import pytest
 
-from tests.viz.samples import NAMES, alone, spread, town, two_days
+from tests.viz.samples import NAMES, alone, bad_day, spread, town, two_days
 from ttp import InputError, Plan
 from ttp.problem.cost import make_plan
 from ttp.problem.instance import Weights
@@ -46,13 +46,15 @@ def test_gantt_shows_each_trip_and_service_at_its_time():
     figure = gantt(instance, alone(instance))
     assert bars(figure) == {
         "Travel": [(420, 430), (460, 470), (500, 510)],
-        "Service": [(430, 460), (470, 500)],
+        "Service: backlog": [(430, 460), (470, 500)],
+        "Service: new call": [(510, 540)],
         "Late service": [(510, 540)],
     }
     assert "08:00" in drawn_text(figure)
     # The third technician arrives at 07:10, waits for the call of 07:20 and then goes home.
     other = bars(gantt(instance, spread(instance)))
-    assert [other[kind][2] for kind in other] == [(420, 430), (440, 470), (470, 480)]
+    last = [other[kind][-1] for kind in ("Travel", "Service: new call", "Idle trip")]
+    assert last == [(420, 430), (440, 470), (470, 480)]
 
 
 def test_gantt_marks_when_a_call_is_made_and_due_and_who_is_off():
@@ -62,6 +64,18 @@ def test_gantt_marks_when_a_call_is_made_and_due_and_who_is_off():
     # Ana's break and early finish, and Beto's late start, which does not repeat.
     assert bars(figure)["Break or off duty"] == [(700, 760), (1000, 1020), (420, 480)]
     assert "Day 2" in drawn_text(figure)
+
+
+def test_gantt_shows_what_did_not_go_to_plan():
+    figure = gantt(*bad_day())
+    drawn = bars(figure)
+    assert drawn["Service: backlog"] == [(430, 460)]
+    assert drawn["Overrun"] == [(460, 480), (550, 560)]
+    assert drawn["Overtime"] == [(560, 570)]
+    assert drawn["Lunch"] == [(480, 510)]  # it waits for the job to end
+    assert drawn["Absent"] == [(420, 570)]
+    (crosses,) = (line for line in figure.axes[0].lines if line.get_label() == "Cancelled")
+    assert (list(crosses.get_xdata()), list(crosses.get_ydata())) == ([470], [2])
 
 
 def test_gantt_of_a_plan_file_with_only_the_required_keys():

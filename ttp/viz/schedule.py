@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ttp.problem.instance import Call, Instance, Technician
 from ttp.problem.plan import Plan, Route, Stop
-from ttp.viz.look import clock
-from ttp.viz.timeline import timed_routes
+from ttp.viz.look import clock, technician_colour
+from ttp.viz.timeline import COLOURS, about, job, pauses, surprise_names, timed_routes
 from ttp.viz.wording import Wording
 
 # The kinds of piece, from the bottom up. A marker is a moment, and the others last a while.
-BARS = ("off", "wait", "travel", "idle trip", "service", "lateness")
-MARKERS = ("made", "earlier", "appointment", "due", "later")
+BARS = (
+    *("off", "lunch", "absent", "wait", "travel", "idle trip"),
+    *("service", "new", "overrun", "overtime", "lateness"),
+)
+MARKERS = ("made", "earlier", "appointment", "due", "later", "night", "cancelled")
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 # Heights in a row, which runs from -0.5 at its top to 0.5.
 _SERVICE = (-0.42, 0.04)
+_LATE = (-0.07, 0.08)  # a strip along the foot of a service
 _TRIP = (-0.3, -0.08)
 _LANES = (0.15, 0.28, 0.41)  # consecutive calls take turns, so that their waits stay apart
 _MOST_MARKED = 25  # with more calls in a row, their markers could not be told apart
@@ -33,34 +37,67 @@ class Piece(NamedTuple):
 
 
 class Schedule:
-    """The pieces in each technician's row, between minutes ``first`` and ``last``."""
+    """The pieces in each technician's row, between minutes ``first`` and ``last``.
+
+    If calls were cancelled, one more row holds them.
+    """
 
     def __init__(self, instance: Instance, plan: Plan, last: float | None = None) -> None:
         self._instance = instance
         self.routes = timed_routes(instance, plan)
         self.first = instance.start
-        self.last = max(self.first + 10, last or -math.inf, finish(self.routes, self.first))
+        self.last = max(self.first + 10, last or -math.inf, finish(instance, plan))
         self._marked = max(len(route.stops) for route in self.routes) <= _MOST_MARKED
         self.rows = [
-            [*self._time_off(technician), *self._work(route)]
+            [*self._time_off(technician), *self._pauses(technician, route), *self._work(route)]
             for technician, route in zip(instance.technicians, self.routes, strict=True)
         ]
+        if gone := _cancellations(instance, plan):
+            self.rows.append([Piece("cancelled", when, when, 0, 0, call) for call, when in gone])
+
+    def names(self, label: Wording) -> list[str]:
+        """The name of each row."""
+        names = [route.technician for route in self.routes]
+        return [*names, surprise_names(label)["cancelled"]][: len(self.rows)]
+
+    def for_page(self, label: Wording) -> dict[str, Any]:
+        """What a map's gantt.js draws. A row that is no technician's has no colour."""
+        rows = []
+        for who, (name, pieces) in enumerate(zip(self.names(label), self.rows, strict=True)):
+            colour = technician_colour(who) if who < len(self.routes) else None
+            drawn = [
+                (*p[:5], about(self._instance, p.call, label) if p.call else "") for p in pieces
+            ]
+            rows.append((name, colour, drawn))
+        return {
+            "first": self.first,
+            "last": self.last,
+            "rows": rows,
+            "ticks": self.ticks(7, label),
+            "legend": list(self.kinds(label).items()),
+            "colours": COLOURS,
+            "markers": MARKERS,
+        }
 
     def kinds(self, label: Wording) -> dict[str, str]:
         """The kinds of piece that occur, each with its name for a legend."""
+        used = {piece.kind for row in self.rows for piece in row}
+        backlog = label("Service: backlog", "Servicio: pendiente")
         names = {
             "travel": label.word("travel"),
-            "service": label.word("service"),
+            "service": backlog if "new" in used else label.word("service"),
+            "new": label("Service: new call", "Servicio: llamado nuevo"),
             "lateness": label("Late service", "Servicio atrasado"),
             "idle trip": label.word("idle trip"),
             "off": label("Break or off duty", "Pausa o fuera de turno"),
+            **surprise_names(label),
+            "night": label("Overtime after closing", "Horas extra tras el cierre"),
             "made": label("Call made", "Llamado hecho"),
             "earlier": label("Made earlier", "Hecho antes"),
             "appointment": label("Appointment", "Cita"),
             "due": label("Due", "Plazo"),
             "later": label("Due later", "Plazo posterior"),
         }
-        used = {piece.kind for row in self.rows for piece in row}
         return {kind: name for kind, name in names.items() if kind in used}
 
     def ticks(self, most: float, label: Wording) -> list[tuple[float, str]]:
@@ -81,10 +118,27 @@ class Schedule:
             reached = stop.depart + (stop.travel or 0.0)
             yield Piece("travel" if call else "idle trip", stop.depart, reached, *_TRIP, call)
             if call:
-                kind = "lateness" if stop.lateness else "service"
-                yield Piece(kind, stop.arrive, stop.arrive + call.service, *_SERVICE, call)
+                yield from self._service(call, stop)
             if call and self._marked:
                 yield from self._promise(call, stop, _LANES[order % len(_LANES)])
+
+    def _service(self, call: Call, stop: Stop) -> Iterator[Piece]:
+        """A repair's stages. Its call is new if it was made after that day's work began."""
+        calendar = self._instance.calendar
+        date = calendar.date(stop.depart)
+        closing = calendar.closing(date)
+        for stage, since, until in job(call, stop):
+            kind = "new" if stage == "service" and call.time > calendar.morning(date) else stage
+            if since < closing or stage == "service":
+                yield Piece(kind, since, min(until, closing), *_SERVICE, call)
+            if stage == "overtime" and until > closing:  # the clock skips the night
+                yield Piece("night", closing, closing, _SERVICE[0], _SERVICE[0], call)
+        if stop.lateness:
+            yield Piece("lateness", stop.arrive, min(stop.finish or 0.0, closing), *_LATE, call)
+
+    def _pauses(self, technician: Technician, route: Route) -> Iterator[Piece]:
+        for kind, since, until in pauses(self._instance, technician, route, self.last):
+            yield Piece(kind, since, min(until, self.last), -0.5, 0.5)
 
     def _promise(self, call: Call, stop: Stop, lane: float) -> Iterator[Piece]:
         """A call's wait, as a line that joins its service, and its moments along that line."""
@@ -115,6 +169,13 @@ class Schedule:
                 drawn = until
 
 
-def finish(routes: list[Route], start: float) -> float:
-    """When the last technician is done."""
-    return max([start, *(stop.finish or stop.arrive for route in routes for stop in route.stops)])
+def finish(instance: Instance, plan: Plan) -> float:
+    """When the last technician is done, or the last call is cancelled."""
+    stops = [stop for route in timed_routes(instance, plan) for stop in route.stops]
+    cancelled = [when for _, when in _cancellations(instance, plan)]
+    return max([instance.start, *cancelled, *(stop.finish or stop.arrive for stop in stops)])
+
+
+def _cancellations(instance: Instance, plan: Plan) -> list[tuple[Call, float]]:
+    gone = set(plan.cancelled)
+    return [(c, max(c.cancelled or 0.0, instance.start)) for c in instance.calls if c.id in gone]

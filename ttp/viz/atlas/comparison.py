@@ -53,7 +53,7 @@ def comparison_map(
     )
     scene = Scene(title, zones, outlines, label, roads=roads, by_zone=True)
     clear = table["verdict"].isin(["lower", "higher"])
-    table = table.assign(chance=~clear & (table["change"].abs() > _NOISE))
+    table = table.assign(clear=clear, chance=~clear & (table["change"].abs() > _NOISE))
     sizes = table.loc[clear, "change"].abs()
     reach = _round_up(sizes.quantile(_ON_SCALE) if sizes.any() else 1.0)
     colours = colormaps["RdBu" if measure.more_is_better else "RdBu_r"]
@@ -74,17 +74,17 @@ def comparison_map(
 
     exact = table["measure"].iloc[0] == "idle trip"  # nothing is sampled, so nothing is in doubt
     centres = dict(zip((zone.name for zone in zones), scene.centres, strict=True))
+    sure = label("The interval excludes zero", "El intervalo excluye el cero")
     for layer, rows in table.groupby("layer", sort=False):
         view = scene.view(str(layer), _tally(rows, measure, exact, label))
         tips = _shade(scene, view, rows, "change", colour, tip)
-        for zone in [] if exact else rows.loc[rows["verdict"].isin(["lower", "higher"]), "zone"]:
-            state = (None, INK, tips[zone])
-            scene.mark(_clear(label), "dot", centres[zone], [state], size=7, view=view)
+        for zone in [] if exact else rows.loc[rows["clear"], "zone"]:
+            scene.mark(sure, "dot", centres[zone], [(None, INK, tips[zone])], size=7, view=view)
     scene.key("area", colour(0.0), label("No change", "Sin cambio"))
     if not exact:
         scene.key("area", _CHANCE, label("Could be chance", "Puede ser azar"))
         scene.key("area", HATCHED, _too_few(label))
-        scene.key("dot", INK, _clear(label))
+        scene.key("dot", INK, sure)
     return Map(scene)
 
 
@@ -218,10 +218,6 @@ def _no_value(label: Wording) -> str:
 
 def _too_few(label: Wording) -> str:
     return label("Too few calls to tell", "Muy pocos llamados para saber")
-
-
-def _clear(label: Wording) -> str:
-    return label("The interval excludes zero", "El intervalo excluye el cero")
 
 
 def _measure(table: pd.DataFrame, label: Wording) -> _Measure:

@@ -2,14 +2,15 @@
 function makeGantt(box, data, shared) {
   const { first, last } = data;
   const percent = (minute) => (100 * (minute - first)) / (last - first);
+  const classOf = (kind) => `${kind.replace(" ", "-")} ${data.markers.includes(kind) ? "moment" : ""}`;
   box.replaceChildren();
   const list = element("div", box, { className: "rows" });
   const rows = data.rows.map(([name, colour, pieces], who) => {
-    const row = element("button", list, { className: "row", onclick: () => shared.pick(who) });
-    element("span", row, { className: "who", textContent: name, title: name }).style.borderColor = colour;
+    const row = element("button", list, { className: "row", disabled: !colour, onclick: () => shared.pick(who) });
+    element("span", row, { className: "who", textContent: name, title: name }).style.borderColor = colour ?? "#fff";
     const track = element("span", row, { className: "track" });
     for (const [kind, since, until, top, bottom, tip] of pieces) {
-      const piece = element("i", track, { className: kind.replace(" ", "-"), title: tip });
+      const piece = element("i", track, { className: classOf(kind), title: tip });
       Object.assign(piece.style, {
         left: `${percent(since)}%`, width: `${percent(until) - percent(since)}%`,
         top: `${100 * (top + 0.5)}%`, height: `${100 * (bottom - top)}%`, color: data.colours[kind],
@@ -24,7 +25,7 @@ function makeGantt(box, data, shared) {
   const legend = element("div", box, { className: "key" });
   for (const [kind, name] of data.legend) {
     const entry = element("span", legend);
-    element("i", entry, { className: kind.replace(" ", "-") }).style.color = data.colours[kind];
+    element("i", entry, { className: classOf(kind) }).style.color = data.colours[kind];
     entry.append(text(name));
   }
 

@@ -11,6 +11,7 @@ import shapely
 from branca.colormap import ColorMap
 
 from ttp.viz.atlas.roads import km_per_degree
+from ttp.viz.atlas.scene import Ramp
 
 # folium's pins, under those of their names that are no colour elsewhere.
 _PINS = {"blue": "#38aadd", "lightred": "#ff8e7f", "darkpurple": "#5b396b", "beige": "#ffcb92"}
@@ -56,13 +57,13 @@ def names_as_text(element: folium.Element, names: Iterable[str]) -> Iterator[Non
             vars(layer).update(attributes)
 
 
-def contents(layers: Iterable[Any]) -> Iterator[Drawn | ColorMap]:
+def contents(layers: Iterable[Any]) -> Iterator[Drawn | Ramp]:
     """The shapes and scales of colour that show when the page opens. Any other layer warns."""
     for layer in layers:
         if not getattr(layer, "show", True) or isinstance(layer, _NOT_PICTURES):
             continue
         if isinstance(layer, ColorMap):
-            yield layer
+            yield _ramp(layer)
         elif isinstance(layer, folium.FeatureGroup):  # a Choropleth is one
             yield from contents(layer._children.values())
         elif isinstance(layer, folium.GeoJson):
@@ -73,6 +74,14 @@ def contents(layers: Iterable[Any]) -> Iterator[Drawn | ColorMap]:
             yield from _paths(layer, layer.locations)
         elif not isinstance(layer, folium.elements.ElementAddToElement):
             _left_out(layer)
+
+
+def _ramp(scale: ColorMap) -> Ramp:
+    """A Choropleth's legend, with the same room for each class."""
+    edges = scale.index if len(scale.index) <= 10 else np.linspace(scale.vmin, scale.vmax, 6)
+    values = np.interp(np.linspace(0, len(edges) - 1, 256), range(len(edges)), edges)
+    ticks = [f"{float(f'{edge:.3g}'):g}" for edge in edges]
+    return Ramp(scale.caption, [scale.rgb_hex_str(value) for value in values], ticks)
 
 
 def _left_out(layer: Any) -> None:

@@ -3,20 +3,29 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
 from ttp.problem.errors import InputError
-from ttp.problem.instance import Call, Instance
+from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan, Route, Stop
 from ttp.viz.atlas.page import Map
 from ttp.viz.atlas.roads import km_per_degree
 from ttp.viz.atlas.scene import Clock, Scene, State
-from ttp.viz.look import GREY, INK, clock, technician_colour
+from ttp.viz.look import GREY, INK, technician_colour
 from ttp.viz.schedule import Schedule, finish
-from ttp.viz.timeline import COLOURS, timed_routes
+from ttp.viz.timeline import (
+    COLOURS,
+    about,
+    call_states,
+    pauses,
+    surprise_names,
+    time_of,
+    timed_routes,
+)
 from ttp.viz.wording import ENGLISH, Wording
 
 if TYPE_CHECKING:
@@ -37,7 +46,8 @@ def routes_map(
 ) -> Map:
     """A plan's routes, each in its technician's colour, and with ``gantt`` its chart."""
     scene = Scene(label("Routes", "Rutas"), instance.zones, outlines, label, roads=roads)
-    scene.view("", _summary(plan, label), _chart(instance, plan, None, label) if gantt else None)
+    chart = Schedule(instance, plan).for_page(label) if gantt else None
+    scene.view("", _summary(plan, label), chart)
     _ground(scene, instance)
     places = _Places(instance, scene)
     routes = timed_routes(instance, plan)
@@ -62,10 +72,16 @@ def routes_map(
             label.word("technicians"), "square", home, [(None, colour, name)], size=11, who=who
         )
     zone_of = {call.id: call.zone for call in instance.calls}
-    for left in plan.deferred:
-        tip = f"{label.word('call')} {left.call}\n{zone_of[left.call]}\n{label.word('deferred')}"
-        spot = places.calls[left.call]
-        scene.mark(label.word("deferred"), "dot", spot, [(None, GREY, tip)], size=11)
+    unserved = [
+        (label.word("deferred"), GREY, [left.call for left in plan.deferred]),
+        (surprise_names(label)["cancelled"], COLOURS["cancelled"], list(plan.cancelled)),
+    ]
+    for why, colour, calls in unserved:
+        for call in calls:
+            tip = f"{label.word('call')} {call}\n{zone_of[call]}\n{why}"
+            scene.mark(why, "dot", places.calls[call], [(None, colour, tip)], size=11)
+        if calls:
+            scene.key("dot", colour, why)
     scene.key("title", "", label("Coloured by technician:", "Color según el técnico:"))
     scene.key("square", INK, label("Start", "Inicio"))
     scene.key("dot", INK, label.word("call"))
@@ -73,8 +89,6 @@ def routes_map(
     if any(stop.idle for route in routes for stop in route.stops):
         scene.key("dashes", INK, label.word("idle trip"))
         scene.key("ring", INK, label.word("idle point"))
-    if plan.deferred:
-        scene.key("dot", GREY, label.word("deferred"))
     return Map(scene)
 
 
@@ -99,20 +113,14 @@ def shift_map(
     _ground(scene, instance)
     places = _Places(instance, scene)
     last_call = max([instance.start, *(call.time for call in instance.calls)])
-    routes_of = {policy: timed_routes(instance, plan) for policy, plan in plans.items()}
-    last = max(finish(routes, last_call) for routes in routes_of.values())
+    last = max(last_call, *(finish(instance, plan) for plan in plans.values()))
     for policy, plan in plans.items():
-        chart = _chart(instance, plan, last, label) if gantt else None
+        chart = Schedule(instance, plan, last).for_page(label) if gantt else None
         view = scene.view(policy, _summary(plan, label), chart)
         _show_calls(scene, view, instance, plan, places)
-        for who, route in enumerate(routes_of[policy]):
-            _move_technician(scene, view, who, instance, route, places)
-    scene.key("title", "", f"{label.word('call')}:")
-    for state in ("waiting", "lateness", "service", "done"):
-        scene.key("dot", COLOURS[state], _call_word(state, label))
-    scene.key("square", INK, label.word("technician"))
-    scene.key("line", INK, label.word("travel"))
-    scene.key("dashes", INK, label.word("idle trip"))
+        for who, route in enumerate(timed_routes(instance, plan)):
+            _move_technician(scene, view, who, route, places, last)
+    _shift_legend(scene)
     step = max(1, math.ceil((last - instance.start) / _MOST_STEPS))
     # A step more than the shift, so that the last one shows every call done.
     steps = math.ceil((last - instance.start) / step) + 1
@@ -125,7 +133,7 @@ class _Places:
     """Where to draw things. Only zones have coordinates, so those in one spiral out from it."""
 
     def __init__(self, instance: Instance, scene: Scene) -> None:
-        self._instance = instance
+        self.instance = instance
         self._scene = scene
         self._centres = dict(zip(instance.zone_index, scene.centres, strict=True))
         scale = km_per_degree(scene.centres)
@@ -145,8 +153,8 @@ class _Places:
         lines = []
         today = None
         for stop in route.stops:
-            if self._instance.calendar.date(stop.depart) != today:
-                today = self._instance.calendar.date(stop.depart)
+            if self.instance.calendar.date(stop.depart) != today:
+                today = self.instance.calendar.date(stop.depart)
                 zone = self._home_zones[route.technician]
                 here = self.homes[route.technician]
             if stop.call:
@@ -197,6 +205,23 @@ def _ground(scene: Scene, instance: Instance) -> None:
     )
 
 
+def _shift_legend(scene: Scene) -> None:
+    """The usual states of a call, and whichever surprises occur."""
+    label = scene.label
+    used = {(mark.shape, colour) for mark in scene.marks for _, colour, _ in mark.states}
+    scene.key("title", "", f"{label.word('call')}:")
+    scene.key("dot", COLOURS["waiting"], label("Waiting", "En espera"))
+    scene.key("dot", COLOURS["lateness"], label("Overdue", "Atrasado"))
+    scene.key("dot", COLOURS["service"], label("Being served", "En atención"))
+    scene.key("dot", COLOURS["done"], label("Done", "Atendido"))
+    for shape, (state, name) in product(("dot", "square"), surprise_names(label).items()):
+        if (shape, COLOURS[state]) in used:
+            scene.key(shape, COLOURS[state], name)
+    scene.key("square", INK, label.word("technician"))
+    scene.key("line", INK, label.word("travel"))
+    scene.key("dashes", INK, label.word("idle trip"))
+
+
 def _show_calls(scene: Scene, view: int, instance: Instance, plan: Plan, places: _Places) -> None:
     label = scene.label
     visits = {
@@ -204,31 +229,26 @@ def _show_calls(scene: Scene, view: int, instance: Instance, plan: Plan, places:
         for who, route in enumerate(timed_routes(instance, plan))
         for stop in route.stops
     }
-    deferred = {left.call for left in plan.deferred}
+    outcomes = {left.call: label.word("deferred") for left in plan.deferred}
+    outcomes |= dict.fromkeys(plan.cancelled, surprise_names(label)["cancelled"])
     for call in instance.calls:
-        if call.id not in visits and call.id not in deferred:
-            continue  # a static plan knows nothing of the later calls
-        who = None
-        arrive = math.inf
-        outcome = label.word("deferred")
+        who, stop = None, None
         if call.id in visits:
             who, route, stop = visits[call.id]
-            arrive = stop.arrive
-            outcome = _visit(instance, route, stop, label)
-        tip = f"{_about(instance, call, label)}\n{outcome}"
-        changes = [(max(call.time, instance.start), "waiting")]
-        if instance.due(call) < arrive:
-            changes.append((instance.due(call), "lateness"))
-        if call.id in visits:
-            changes += [(arrive, "service"), (arrive + call.service, "done")]
+            outcomes[call.id] = _visit(instance, route, stop, label)
+        elif call.id not in outcomes:
+            continue  # a static plan knows nothing of the later calls
+        tip = f"{about(instance, call, label)}\n{outcomes[call.id]}"
+        changes = call_states(instance, call, stop, call.id in plan.cancelled)
         states = [(time, COLOURS[state], tip) for time, state in changes]
         spot = places.calls[call.id]
         scene.mark(label.word("calls"), "dot", spot, states, size=15, view=view, who=who)
 
 
 def _move_technician(
-    scene: Scene, view: int, who: int, instance: Instance, route: Route, places: _Places
+    scene: Scene, view: int, who: int, route: Route, places: _Places, last: float
 ) -> None:
+    instance = places.instance
     label = scene.label
     colour = technician_colour(who)
     home = places.homes[route.technician]
@@ -245,30 +265,15 @@ def _move_technician(
             states.append((morning, None, ""))
             legs.append((morning, morning, places.line(home, home)))
         scene.mark(label.word("trips"), _style(stop), line, states, size=3, over=reached, **mine)
-    always = [(None, colour, _name(route, label))]
-    scene.mark(
-        label.word("technicians"), "square", home, always, size=11, legs=sorted(set(legs)), **mine
-    )
-
-
-def _chart(instance: Instance, plan: Plan, last: float | None, label: Wording) -> dict[str, Any]:
-    """What gantt.js draws."""
-    schedule = Schedule(instance, plan, last)
-    rows = []
-    for who, (route, pieces) in enumerate(zip(schedule.routes, schedule.rows, strict=True)):
-        drawn = [
-            (*piece[:5], _about(instance, piece.call, label) if piece.call else "")
-            for piece in pieces
-        ]
-        rows.append((route.technician, technician_colour(who), drawn))
-    return {
-        "first": schedule.first,
-        "last": schedule.last,
-        "rows": rows,
-        "ticks": schedule.ticks(7, label),
-        "legend": list(schedule.kinds(label).items()),
-        "colours": COLOURS,
-    }
+    name = _name(route, label)
+    looks: list[State] = [(None, colour, name)]
+    away = list(pauses(instance, instance.technicians[who], route, last))
+    for time in sorted({time for _, *ends in away for time in ends}):
+        why = next((kind for kind, since, until in away if since <= time < until), None)
+        tip = f"{name}\n{surprise_names(label)[why]}" if why else name
+        looks.append((time, COLOURS[why] if why else colour, tip))
+    legs = sorted(set(legs))
+    scene.mark(label.word("technicians"), "square", home, looks, size=11, legs=legs, **mine)
 
 
 def _style(stop: Stop) -> str:
@@ -276,50 +281,25 @@ def _style(stop: Stop) -> str:
 
 
 def _summary(plan: Plan, label: Wording) -> str:
-    minutes = [
-        f"{label.word(p).lower()} {getattr(plan, p):.0f}" for p in ("lateness", "waiting", "travel")
-    ]
+    names = {part: label.word(part) for part in ("lateness", "waiting", "travel")}
+    if plan.overtime:
+        names["overtime"] = surprise_names(label)["overtime"]
+    minutes = [f"{name.lower()} {getattr(plan, part):.0f}" for part, name in names.items()]
     deferred = f", {label.word('deferred').lower()}: {len(plan.deferred)}" if plan.deferred else ""
     return f"{label('Cost', 'Costo')} {plan.cost:.1f} ({', '.join(minutes)} min{deferred})"
-
-
-def _time(instance: Instance, minute: float, label: Wording) -> str:
-    return clock(minute, instance.start, instance.day, label)
 
 
 def _name(route: Route, label: Wording) -> str:
     return f"{label.word('technician')} {route.technician}"
 
 
-def _about(instance: Instance, call: Call, label: Wording) -> str:
-    """A call, with when it was made and when it is due."""
-    # The clock skips the nights, so a time before the shift is no time of day.
-    made = label("made before the shift", "hecho antes del turno")
-    if call.time >= instance.start:
-        made = f"{label('made', 'hecho')} {_time(instance, call.time, label)}"
-    facts = [made]
-    if call.earliest is not None:
-        facts.append(f"{label('appointment', 'cita')} {_time(instance, call.earliest, label)}")
-    if call.due is not None:
-        facts.append(f"{label('due', 'plazo')} {_time(instance, instance.due(call), label)}")
-    return f"{label.word('call')} {call.id}\n{call.zone}\n{', '.join(facts).capitalize()}"
-
-
 def _trip(instance: Instance, route: Route, stop: Stop, label: Wording) -> str:
-    leaves = _time(instance, stop.depart, label)
+    leaves = time_of(instance, stop.depart, label)
     return f"{_name(route, label)}\n{leaves} → {stop.zone}, {stop.travel:.0f} min"
 
 
 def _visit(instance: Instance, route: Route, stop: Stop, label: Wording) -> str:
     minutes = (stop.finish or stop.arrive) - stop.arrive
     late = f"\n{label.word('lateness')}: {stop.lateness:.0f} min" if stop.lateness else ""
-    return f"{_name(route, label)}, {_time(instance, stop.arrive, label)}, {minutes:.0f} min{late}"
-
-
-def _call_word(state: str, label: Wording) -> str:
-    return {
-        "waiting": label("Waiting", "En espera"),
-        "lateness": label("Overdue", "Atrasado"),
-        "service": label("Being served", "En atención"),
-        "done": label("Done", "Atendido"),
-    }[state]
+    arrives = time_of(instance, stop.arrive, label)
+    return f"{_name(route, label)}, {arrives}, {minutes:.0f} min{late}"

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from branca.colormap import ColorMap
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba
@@ -48,12 +47,12 @@ _NUDGES = (0, -0.7, 0.7, -1.5, 1.5, -2.2, 2.2)  # how far a name may move up, in
 _SPOT = 0.6  # the radius that a name leaves around a mark, in lines
 
 
-def still(scene: Scene, added: Sequence[Drawn | ColorMap] = ()) -> Figure:
+def still(scene: Scene, added: Sequence[Drawn | Ramp] = ()) -> Figure:
     """A panel for each view, at the moment when the scene's clock opens.
 
     ``added`` is what folium's own layers hold.
     """
-    scales = [item for item in added if isinstance(item, ColorMap)]
+    scales = [item for item in added if isinstance(item, Ramp)]
     drawn = [item for item in added if isinstance(item, Drawn)]
     views = scene.views or [View("")]
     columns = len(views) if len(views) <= 3 else 2 if len(views) == 4 else 3 + (len(views) > 9)
@@ -102,7 +101,7 @@ def still(scene: Scene, added: Sequence[Drawn | ColorMap] = ()) -> Figure:
         write_names(ax, names, across, spots)
     _draw_legend(figure, scene, top=footer - 0.08)
     for number, scale in enumerate(scales):
-        _draw_scale(figure, scale, top=footer - 0.08 - legend - _SCALE_HEIGHT * number)
+        draw_ramp(_bar(figure, footer - 0.08 - legend - _SCALE_HEIGHT * number, inches=5), scale)
     write(_MARGIN, height - 0.08 - 0.14 * len(note), "\n".join(note), size=7.5, color="#666666")
     return figure
 
@@ -259,21 +258,6 @@ def _rgba(colour: str, opacity: float) -> tuple[float, float, float, float]:
     return red, green, blue, alpha * min(opacity, 1)
 
 
-def _draw_scale(figure: Figure, scale: ColorMap, top: float) -> None:
-    """A Choropleth's legend, from so many inches above the figure's foot."""
-    values = np.linspace(scale.vmin, scale.vmax, 256)
-    ax = _bar(figure, top, inches=5)
-    draw_ramp(ax, Ramp(scale.caption, [scale.rgb_hex_str(value) for value in values], []))
-    ticks = scale.index if len(scale.index) <= 10 else np.linspace(scale.vmin, scale.vmax, 6)
-    places = np.interp(ticks, values[[0, -1]], (0, 1))
-    ax.set_xticks(places, [f"{float(f'{tick:.3g}'):g}" for tick in ticks], size=8)
-
-
-def _bar(figure: Figure, top: float, inches: float) -> Axes:
-    width, height = figure.get_size_inches()
-    return figure.add_axes((0.45 / width, (top - 0.36) / height, inches / width, 0.13 / height))
-
-
 def _colour(mark: Mark, now: float) -> str | None:
     begun = [colour for since, colour, _ in mark.states if since is None or since <= now]
     return begun[-1] if begun else None
@@ -305,6 +289,11 @@ def _draw_legend(figure: Figure, scene: Scene, top: float) -> None:
         figure.legend(handles=keys, loc="upper left", bbox_to_anchor=place, ncols=columns, **look)
 
 
+def _bar(figure: Figure, top: float, inches: float) -> Axes:
+    width, height = figure.get_size_inches()
+    return figure.add_axes((0.45 / width, (top - 0.36) / height, inches / width, 0.13 / height))
+
+
 def draw_ramp(ax: Axes, ramp: Ramp) -> None:
     """Fill small axes with a scale of colours."""
     colours = LinearSegmentedColormap.from_list("ramp", ramp.colours)
@@ -327,6 +316,6 @@ def _key(shape: str, colour: str, text: str) -> Any:
         "dashes": {"linestyle": ":"},
         "ring": {"marker": "o", "linestyle": "", "markerfacecolor": "none", "mew": 1.6},
         "dot": {"marker": "o", "linestyle": "", "markersize": 5},
-        "square": {"marker": "s", "linestyle": ""},
+        "square": {"marker": "s", "linestyle": "", "mec": INK, "mew": 0.6},
     }[shape]
     return Line2D([], [], color=colour, label=text, **look)

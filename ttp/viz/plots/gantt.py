@@ -16,6 +16,7 @@ from ttp.viz.timeline import COLOURS
 from ttp.viz.wording import ENGLISH, Wording
 
 _MARKER = {"made": "o", "earlier": "<", "appointment": "s", "due": "D", "later": ">"}
+_LARGE_MARKER = {"night": ">", "cancelled": "X"}
 
 
 def gantt(
@@ -23,6 +24,7 @@ def gantt(
 ) -> Figure:
     """Each technician's trips and services against the clock, with call ids where they fit.
 
+    A service's colour tells a new call from the backlog, and a red strip marks a late one.
     Under each service, a thin line runs from when its call was made to when it is due.
     """
     schedule = Schedule(instance, plan)
@@ -36,27 +38,27 @@ def gantt(
         look: Any = {"label": names.get(kind), "zorder": 1 + (BARS + MARKERS).index(kind) / 10}
         if kind in MARKERS:
             x, y = np.transpose([(piece.since, row + piece.top) for row, piece in mine])
-            ax.plot(x, y, _MARKER[kind], color=COLOURS[kind], ms=3, mew=0, clip_on=False, **look)
+            look |= {"ms": 3 if kind in _MARKER else 6, "mew": 0, "clip_on": False}
+            ax.plot(x, y, (_MARKER | _LARGE_MARKER)[kind], color=COLOURS[kind], **look)
         elif mine:
             # A wait has no height, so it is all edge. White edges part one service from the next.
             edge = COLOURS[kind] if kind == "wait" else "white"
             look |= {"facecolor": COLOURS[kind], "edgecolor": edge, "linewidth": 0.5}
             ax.add_collection(PolyCollection([_bar(row, piece) for row, piece in mine], **look))
     for row, piece in pieces:
-        if piece.call and piece.kind in ("service", "lateness"):
+        if piece.call and piece.kind in ("service", "new"):
             room = (piece.until - piece.since) / span * inches
             if room > 0.06 * len(piece.call.id):
                 x, y = np.mean(_bar(row, piece), axis=0)
-                ink = "white" if piece.kind == "lateness" else "black"
                 place: Any = {"ha": "center", "va": "center_baseline", "in_layout": False}
-                ax.text(x, y, plain(piece.call.id), size=7, c=ink, **place)
+                ax.text(x, y, plain(piece.call.id), size=7, c="black", **place)
     ax.set_xticks(*zip(*schedule.ticks(1.6 * inches, label), strict=True))
     ax.set_xlim(schedule.first, schedule.last + 0.01 * span)
     ax.set_xlabel(label("Time of day (hh:mm)", "Hora (hh:mm)"))
     if instance.calendar.date(schedule.last):
         ax.set_xlabel(label("Working days, without nights", "Días hábiles, sin las noches"))
     ax.set_ylabel(label.word("technician"))
-    _rows(ax, [route.technician for route in schedule.routes])
+    _rows(ax, schedule.names(label))
     _legend(ax)
     return figure
 
