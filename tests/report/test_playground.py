@@ -10,13 +10,16 @@ from ttp.report import playground
 from ttp.report.playground import STATIC, Playground, draw, run
 
 QUICK = preset("quick")
-CONTROLS = ["alpha", "phi", "beta", "fleet", "idle_points", "day", "shift", "policy", "beside"]
+CONTROLS = ["alpha", "phi", "beta", "fleet", "idle_points", "repair_spread"]
+CONTROLS += ["day", "shift", "policy", "beside"]
 
 
 @pytest.mark.parametrize("name", CONTROLS)
 def test_both_ends_of_a_control_draw_different_pictures(name):
     app = Playground(QUICK)
     assert list(app.controls) == CONTROLS
+    if name == "repair_spread":  # which the static plan never meets
+        app.controls["policy"].value = "nearest"
     control, pictures = app.controls[name], set()
     if isinstance(control, widgets.Dropdown):
         ends = [control.options[0][1], control.options[-1][1]]
@@ -47,6 +50,12 @@ def test_a_static_plan_beside_a_policy_is_warned_of_right_under_the_bars():
     few, every = (len(run(QUICK, 0, "am", name)[0].calls) for name in (STATIC, "ttp-greedy"))
     above_the_maps = draw(QUICK, beside="ttp-greedy").data.split("<iframe")[0]
     assert f"only the {few} calls" in above_the_maps and f"all {every}." in above_the_maps
+
+
+def test_unsure_repairs_overrun_under_a_policy_but_not_in_the_static_plan():
+    assert "Overrun" not in draw(QUICK, repair_spread=1.0).data
+    both = draw(QUICK, beside="nearest", repair_spread=1.0).data
+    assert "Overrun" in both and "Only the policy meets surprises" in both
 
 
 def test_every_policy_is_explained_and_none_has_a_name():

@@ -52,7 +52,7 @@ class Nearest(FirstCome):
 
 @dataclass
 class CommonQueue(FirstCome):
-    """The same with a liking for short jobs: the least trip + ``service`` · the job's minutes."""
+    """As ``nearest``, but short jobs go sooner: the least trip + ``service`` · their minutes."""
 
     service: float = 0.25
 

@@ -30,13 +30,14 @@ _WARNING = "padding: 4px 8px; color: #222; background: #fff6d9; border-left: 4px
 
 
 def run(assumptions: Assumptions, day: int, shift: str, policy: str) -> tuple[Instance, Plan]:
-    """Dispatch a shift, or for the static plan route the calls that are known at its start."""
+    """Dispatch a shift, or for the static plan route its backlog as if all went to plan."""
     if policy != STATIC and policy not in POLICIES:
         raise InputError(unknown("policy", policy, [STATIC, *POLICIES]))
     instance = shifts.instance(assumptions, day, shift)
     if policy != STATIC:
         return instance, ttp.simulate(instance, policy, seed=assumptions.seed)
-    instance = instance.replace(calls=[c for c in instance.calls if c.time <= instance.start])
+    known = [call for call in instance.calls if call.time <= instance.start]
+    instance = instance.replace(calls=known).as_planned()
     return instance, ttp.solve(instance, seed=assumptions.seed)
 
 
@@ -127,6 +128,7 @@ def _controls(a: Assumptions, label: Wording) -> dict[str, Any]:
         "beta": slider(label("β, coverage", "β, cobertura"), a.beta, 0, 2),
         "fleet": slider(label("Technicians", "Técnicos"), len(first.technicians), 8, 30),
         "idle_points": slider(label("Idle points", "Puntos de espera"), a.idle_points, 8, 49),
+        "repair_spread": slider(label("Unsure repairs", "Incertidumbre"), a.repair_spread, 0, 2),
         "day": slider(label("Day", "Día"), 0, 0, a.days - 1),
         "shift": menu(label("Shift", "Turno"), halves),
         "policy": menu(label("Policy", "Política"), policies),
@@ -142,8 +144,8 @@ def _guide(chosen: list[str], label: Wording) -> str:
     """A line on each chosen policy, from its class's docstring, and on the others in a fold."""
     about = {name: (rule.__doc__ or "").strip().split("\n")[0] for name, rule in POLICIES.items()}
     static = label(
-        "Routes the calls known at the start, once, and leaves out the later ones.",
-        "Rutea una vez los llamados conocidos al inicio, y omite los posteriores.",
+        "Routes the calls known at the start, once. It meets no later call and no surprise.",
+        "Rutea una vez los llamados conocidos al inicio, sin los posteriores ni sorpresas.",
     )
     lines = {
         name: f"<b>{html.escape(_shown(name, label))}</b>: {html.escape(text.replace('`', ''))}<br>"
@@ -156,17 +158,21 @@ def _guide(chosen: list[str], label: Wording) -> str:
 
 
 def _warning(runs: dict[str, tuple[Instance, Plan]], label: Wording) -> str:
-    """Says so if the two bars are the costs of different calls."""
-    counts = {len(instance.calls) for instance, _ in runs.values()}
-    if len(counts) == 1:
+    """Says so if the two bars are the costs of different days."""
+    if STATIC not in runs or len(runs) == 1:
         return ""
-    few, all_ = sorted(counts)
+    known = len(runs[STATIC][0].calls)
+    (whole,) = (instance for name, (instance, _) in runs.items() if name != STATIC)
+    if known == len(whole.calls) and not whole.surprises:
+        return ""
     words = label(
-        f"These costs are not comparable: the static plan has only the {few} calls known at the "
-        f"start, and the policy has all {all_}.",
-        f"Estos costos no son comparables: el plan estático tiene solo los {few} llamados "
-        f"conocidos al inicio, y la política tiene los {all_}.",
+        f"These costs are not comparable: the static plan has only the {known} calls known at the "
+        f"start, and the policy has all {len(whole.calls)}.",
+        f"Estos costos no son comparables: el plan estático tiene solo los {known} llamados "
+        f"conocidos al inicio, y la política tiene los {len(whole.calls)}.",
     )
+    if whole.surprises:
+        words += label(" Only the policy meets surprises.", " Solo la política tiene sorpresas.")
     return f"<p role='note' style='{_WARNING}'>{words}</p>"
 
 

@@ -125,7 +125,7 @@ def surprise_names(label: Wording) -> dict[str, str]:
     """What a legend calls each thing that does not go to plan."""
     return {
         "overrun": label("Overrun", "Se alarga"),
-        "overtime": label("Overtime", "Horas extra"),
+        "overtime": label.word("overtime"),
         "cancelled": label("Cancelled", "Cancelado"),
         "lunch": label("Lunch", "Almuerzo"),
         "absent": label("Absent", "Ausente"),

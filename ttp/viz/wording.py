@@ -18,6 +18,7 @@ _SPANISH = {
     "idle points": "puntos de espera",
     "idle trip": "viaje a punto de espera",
     "lateness": "atraso",
+    "overtime": "horas extra",
     "service": "servicio",
     "technician": "técnico",
     "technicians": "técnicos",

@@ -281,10 +281,8 @@ def _style(stop: Stop) -> str:
 
 
 def _summary(plan: Plan, label: Wording) -> str:
-    names = {part: label.word(part) for part in ("lateness", "waiting", "travel")}
-    if plan.overtime:
-        names["overtime"] = surprise_names(label)["overtime"]
-    minutes = [f"{name.lower()} {getattr(plan, part):.0f}" for part, name in names.items()]
+    parts = ["lateness", "waiting", "travel"] + (["overtime"] if plan.overtime else [])
+    minutes = [f"{label.word(part).lower()} {getattr(plan, part):.0f}" for part in parts]
     deferred = f", {label.word('deferred').lower()}: {len(plan.deferred)}" if plan.deferred else ""
     return f"{label('Cost', 'Costo')} {plan.cost:.1f} ({', '.join(minutes)} min{deferred})"
 

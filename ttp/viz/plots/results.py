@@ -26,6 +26,8 @@ def cost_breakdown(
         "travel": weights.travel,
         "deferred": weights.deferral,
     }
+    if "overtime" in means and means["overtime"].any():
+        prices["overtime"] = weights.overtime
     costs = means[list(prices)] * pd.Series(prices)
     rows = np.arange(len(means))
     total = np.zeros(len(means))
