@@ -10,6 +10,7 @@ from ttp.dispatch.durations import Durations
 from ttp.dispatch.view import Driven, Idle, View, Visit, trips
 from ttp.problem.instance import Call, Instance, Technician
 from ttp.problem.plan import Stop
+from ttp.problem.records import altered
 from ttp.problem.timetable import Timetable
 from ttp.problem.visit import SLACK
 
@@ -23,6 +24,7 @@ class Whereabouts:
     zone: str
     free: float
     shown: Technician  # as in the latest view
+    holds: float = -math.inf  # until when that stays true, if no news comes
     away: float = -math.inf  # the end of their latest absence
     stop: Stop | None = None  # under way, as it was planned
     ends: float = -math.inf  # when that is now expected to finish
@@ -65,6 +67,7 @@ class Desk:
         """Somebody is away. If that holds up their calls, these need a new place."""
         person = self.staff[who]
         person.away = until
+        person.holds = -math.inf
         if until > person.free:
             self.hand_back(who, [visit for visit in self.routes[who] if isinstance(visit, Idle)])
         self._upset[who] = None
@@ -77,7 +80,7 @@ class Desk:
         person.zone = str(stop.zone)
         person.stop = stop
         person.ends = stop.finish or 0.0
-        person.free = self.timetable.free_after(who, stop.depart, person.ends)
+        self._expect(who, stop.depart, person.ends)
         person.review = stop.depart if stop.call else math.inf
         self.waiting.pop(stop.call or "", None)
 
@@ -90,7 +93,7 @@ class Desk:
         person.ended.append(stop)
         self.driven[who] = Driven(person.ended)
         person.stop = None
-        person.free = self.timetable.free_after(who, stop.depart, finish)
+        self._expect(who, stop.depart, finish)
         person.review = math.inf
         if finish != person.ends:
             self._in_doubt = True
@@ -104,10 +107,14 @@ class Desk:
         assert person.stop and isinstance(job, Call)
         lasted = max(0.0, now - person.stop.arrive) + SLACK  # rounding must not leave it due now
         person.ends = person.stop.arrive + self._durations.expect(job.service, lasted)
-        person.free = self.timetable.free_after(who, person.stop.depart, person.ends)
+        self._expect(who, person.stop.depart, person.ends)
         person.review = min(max(now, person.stop.arrive) + job.service / REVIEWS, person.ends)
         self._in_doubt = True
         self._upset[who] = None
+
+    def _expect(self, who: str, depart: float, finish: float) -> None:
+        self.staff[who].free = self.timetable.free_after(who, depart, finish)
+        self.staff[who].holds = -math.inf
 
     def begin_day(self, date: int) -> None:
         """Everybody is at home again, at no cost."""
@@ -131,6 +138,7 @@ class Desk:
         self._shift = shift
         for technician in shift.technicians:
             self.staff[technician.id].shown = technician
+            self.staff[technician.id].holds = -math.inf
 
     def reroute(self, who: str, visits: list[Visit]) -> None:
         """These are somebody's visits from now on."""
@@ -150,12 +158,11 @@ class Desk:
 
     def view(self, now: float, decision: int) -> View:
         """What the policy is shown. The routes in it still keep the rules, whatever the news."""
+        technicians = self._technicians(now)
         view = View(
             now=now,
             decision=decision,
-            instance=self._shift.model_copy(
-                update={"technicians": self._technicians(now), "calls": (*self.waiting.values(),)}
-            ),
+            instance=altered(self._shift, technicians=technicians, calls=(*self.waiting.values(),)),
             new=(*self.new.values(),),
             routes=self.routes.copy(),
             last=self.last.copy(),
@@ -179,8 +186,8 @@ class Desk:
         for who, person in self.staff.items():
             if self._in_doubt and person.review <= now:
                 self.guess_again(who, now)
-            ready = self.ready(who, now)
-            zone = person.zone if ready <= closing else self.timetable.homes[who]
-            if person.shown.ready != ready or person.shown.zone != zone:
-                person.shown = person.shown.model_copy(update={"zone": zone, "ready": ready})
-        return tuple(person.shown for person in self.staff.values())
+            if person.holds < now:
+                ready = person.holds = self.ready(who, now)
+                zone = person.zone if ready <= closing else self.timetable.homes[who]
+                person.shown = altered(person.shown, zone=zone, ready=ready)
+        return tuple([person.shown for person in self.staff.values()])

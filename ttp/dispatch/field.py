@@ -7,6 +7,7 @@ from numbers import Real
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Call, Instance
 from ttp.problem.plan import Stop
+from ttp.problem.records import altered
 from ttp.problem.timetable import Timetable
 
 
@@ -43,7 +44,7 @@ class Reality:
         finish = stop.arrive + actual
         overtime = max(0.0, finish - timetable.span_end(who, stop.depart))
         cost = (stop.cost or 0.0) + self.rules.weights.overtime * overtime
-        return stop.model_copy(update={"finish": finish, "overtime": overtime, "cost": cost})
+        return altered(stop, finish=finish, overtime=overtime, cost=cost)
 
     def least_work(self, call: Call) -> float:
         """The minutes of a working day that a call is sure to take up."""

@@ -24,10 +24,12 @@ class FirstCome:
         return technician.can_serve(call)
 
     def decide(self, view: View) -> Routes:
+        calls = view.instance.calls
+        free = view.free if calls else {}
         pairs = []
         for t, technician in enumerate(view.instance.technicians):
-            if minutes_left := view.free.get(technician.id):
-                for j, call in enumerate(view.instance.calls):
+            if minutes_left := free.get(technician.id):
+                for j, call in enumerate(calls):
                     if call.service <= minutes_left and self.may_take(technician, call):
                         minutes = view.timetable.matrix(technician.zone, call.zone)
                         rank = (-call.priority, *self.order(call, j, minutes), t, j)

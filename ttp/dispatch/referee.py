@@ -80,7 +80,7 @@ def _check_route(view: View, technician: str, visits: Sequence[Visit]) -> None:
                 f"{technician} lacks the skill {target.skill!r} that call {target.id!r} needs"
             )
     # A policy need not allow for traffic or lunch: what does not fit is then handed back to it.
-    is_bound = not view.timetable.varies and view.instance.may_defer
+    is_bound = not view.timetable.varies and (view.roster or view.instance.may_defer)
     if is_bound and view.cost(technician, visits) == math.inf:
         if view.roster:
             raise PolicyError(f"{technician}'s route has a visit that fits none of their days")

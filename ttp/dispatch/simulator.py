@@ -152,7 +152,7 @@ class Run:
         route = self.desk.routes[who]
         self._booked.pop(who, None)
         if route:
-            terms = self.timetable.rules.terms(_named(route[0]))
+            terms = self.timetable.terms(_named(route[0]))
             minutes = self.timetable.matrix(self.desk.staff[who].zone, route[0].zone)
             ready = self.desk.ready(who, self.now)
             trip = self.timetable.trip(who, terms, minutes, ready, self.desk.date)

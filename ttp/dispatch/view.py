@@ -116,7 +116,7 @@ class View:
         here = technician.zone
         free = timetable.rules.ready(technician)
         for target in trips(self.last[who], visits):
-            terms = timetable.rules.terms(target.zone if isinstance(target, Idle) else target)
+            terms = timetable.terms(target.zone if isinstance(target, Idle) else target)
             able = isinstance(target, Idle) or technician.can_serve(target)
             made = timetable.next_trip(who, terms, here, target.zone, free) if able else NEVER
             yield target, made

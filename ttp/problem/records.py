@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -22,6 +22,19 @@ class Record(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True
     )
+
+
+_Kind = TypeVar("_Kind", bound=Record)
+
+
+def altered(record: _Kind, **changes: Any) -> _Kind:
+    """An unchecked copy. ``model_copy`` would take a quarter of a quick simulation."""
+    other = object.__new__(type(record))
+    object.__setattr__(other, "__dict__", record.__dict__ | changes)
+    object.__setattr__(other, "__pydantic_fields_set__", record.__pydantic_fields_set__)
+    object.__setattr__(other, "__pydantic_extra__", None)
+    object.__setattr__(other, "__pydantic_private__", None)
+    return other
 
 
 class Document(Record):

@@ -23,8 +23,16 @@ class Timetable:
         self.hours = {t.id: rules.hours(t) for t in rules.technicians}
         self.lunches = {t.id: t.lunch for t in rules.technicians if t.lunch}
         self.varies = bool(rules.traffic or self.lunches)  # from the plain rule
+        self._terms: dict[str | None, tuple[Call | str, Terms]] = {}
         self._traffic = [(span.since, span.until, span.factor) for span in rules.traffic]
         self._backward = [(-until, -since, factor) for since, until, factor in self._traffic[::-1]]
+
+    def terms(self, target: Call | str) -> Terms:
+        """``Instance.terms``, remembered: a waiting call is timed again and again."""
+        name = None if isinstance(target, str) else target.id
+        if name not in self._terms or self._terms[name][0] is not target:
+            self._terms[name] = (target, self.rules.terms(target))
+        return self._terms[name][1]
 
     def matrix(self, here: str, there: str) -> float:
         """The minutes between two zones, without traffic."""
