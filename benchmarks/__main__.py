@@ -25,6 +25,7 @@ USUAL = {
     "anticipate": "dispatch.anticipate",
     "days": "days.main",
     "days-tenfold": "days.tenfold",
+    "surprises": "surprises.main",
     "release-static": "release.static",
     "release-thesis": "release.thesis",
     "release-anticipate": "release.anticipate",

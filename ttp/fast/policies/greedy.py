@@ -1,13 +1,11 @@
 """The policies that place a new call and move nothing else."""
 
-import math
+import numpy as np
 
-from ttp.dispatch.view import Idle, Routes, View
+from ttp.dispatch.view import Routes, View
 from ttp.fast.kernels.columns import evaluate, insert_cheapest
-from ttp.fast.policies.planner import Planner
+from ttp.fast.policies.planner import TIE, Planner, appended
 from ttp.fast.pools import stack
-
-TIE = 1e-9  # costs this close are equal, and the first technician wins
 
 
 class Greedy(Planner):
@@ -16,19 +14,7 @@ class Greedy(Planner):
     def decide(self, view: View) -> Routes:
         if view.decision == 0:
             return self.begin(view)
-        rules = view.roster or view.instance
-        routes = dict(view.routes)
-        for call in view.new:
-            least = rules.weights.deferral * call.priority if rules.may_defer else math.inf
-            change = {}
-            for technician, visits in routes.items():
-                longer = (*(visit for visit in visits if not isinstance(visit, Idle)), call)
-                added = view.cost(technician, longer) - view.cost(technician, visits)
-                if added < least - TIE:
-                    least = added
-                    change = {technician: longer}
-            routes |= change
-        return routes
+        return appended(view, view.routes, view.new)
 
 
 class SimpleInsertion(Greedy):
@@ -48,7 +34,8 @@ class Insertion(Planner):
         plan = self.current(packed, view)
         for j in self.new_calls(view):
             longer = insert_cheapest(data, plan, j)
-            added = evaluate(data, longer)[0] - evaluate(data, plan)[0]
+            before = evaluate(data, plan)[0]  # infinite if it fits only in light traffic
+            added = evaluate(data, longer)[0] - np.where(np.isfinite(before), before, 0)
             if added.min() < data.weights.deferral * data.calls[j]["priority"] - TIE:
                 t = (added <= added.min() + TIE).argmax()
                 plan = stack(plan[:t], longer[t : t + 1], plan[t + 1 :])

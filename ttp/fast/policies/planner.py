@@ -1,5 +1,8 @@
 """What the built-in policies share: a view as a static problem, and a plan as routes."""
 
+import math
+from collections.abc import Iterable
+from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +13,9 @@ from ttp.fast.packed import PackedInstance
 from ttp.fast.policies.first_plan import first_plan
 from ttp.fast.pools import pool_of
 from ttp.fast.size import too_many_cells, without_reward
-from ttp.problem.instance import Instance, TimeSpace
+from ttp.problem.instance import Call, Instance, TimeSpace
+
+TIE = 1e-9  # costs this close are equal, and the first technician wins
 
 
 class Planner:
@@ -83,7 +88,37 @@ class Planner:
             standing = view.routes[technician.id]
             same = len(visits) == len(standing) and all(map(_is_same, visits, standing))
             routes[technician.id] = standing if same else tuple(visits)
-        return routes
+        return _in_traffic(view, routes) if view.timetable.varies else routes
+
+
+def appended(view: View, routes: Routes, calls: Iterable[Call]) -> Routes:
+    """Put each call at the end of the route where it adds least, unless deferring is cheaper."""
+    rules = view.roster or view.instance
+    routes = dict(routes)
+    for call in calls:
+        least = rules.weights.deferral * call.priority if rules.may_defer else math.inf
+        change = {}
+        for technician, visits in routes.items():
+            longer = (*(visit for visit in visits if not isinstance(visit, Idle)), call)
+            added = view.cost(technician, longer) - view.cost(technician, visits)
+            if added < least - TIE:
+                least = added
+                change = {technician: longer}
+        routes |= change
+    return routes
+
+
+def _in_traffic(view: View, routes: Routes) -> Routes:
+    """The engine knows no traffic or lunch. Find a place for the calls that it got wrong."""
+    kept = {
+        who: visits if visits is view.routes[who] else view.fitting(who, visits)
+        for who, visits in routes.items()
+    }
+    placed = {v.id for visits in kept.values() for v in visits if not isinstance(v, Idle)}
+    # Over days, every call needs one. In a shift, what the engine deferred stays deferred.
+    wanted = view.instance.calls if view.roster else chain(*routes.values())
+    lost = [call for call in wanted if not isinstance(call, Idle) and call.id not in placed]
+    return appended(view, kept, lost)
 
 
 def _is_same(one: Visit, other: Visit) -> bool:
