@@ -22,12 +22,17 @@ class Duals(NamedTuple):
 
 
 def build_master(
-    instance: Instance, routes: Sequence[Route], *, integer: bool = False
+    instance: Instance,
+    routes: Sequence[Route],
+    *,
+    integer: bool = False,
+    costs: Sequence[float] | None = None,
 ) -> pyo.ConcreteModel:
     """Choose one of these routes for each technician. They must include a feasible plan.
 
     min Σ_r C_r·θ_r − reward, where each call is on one chosen route: Σ_r H_ir·θ_r = 1.
-    All timing is hidden in C_r, so the LP is small and its bound is tight.
+    All timing is hidden in C_r, so the LP is small and its bound is tight. It also means that
+    any ``costs`` may take the place of the standard ones.
     """
     m = pyo.ConcreteModel("master")
     domain = pyo.Binary if integer else pyo.NonNegativeReals
@@ -48,7 +53,9 @@ def build_master(
     def one_route(m: Any, k: str) -> Any:  # (3.15), for each technician: they start apart
         return driven[k] == 1
 
-    cost = sum(route_cost(instance, route) * m.use[r] for r, route in enumerate(routes))
+    if costs is None:
+        costs = [route_cost(instance, route) for route in routes]
+    cost = sum(costs[r] * m.use[r] for r in m.use)
     add_fleet(m, instance, cost, served, parked)  # (3.14), (3.16), (3.17)
     weigh_deferrals(m, instance)
     return m

@@ -5,7 +5,7 @@ MIP the block's quantities are sums of variables, so the solver obeys the constr
 that came from anywhere else they are that route's numbers, so the constraints can be checked.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise, permutations
 from typing import Any
 
@@ -22,16 +22,29 @@ OwnConstraint = Callable[[Any], object]
 TOLERANCE = 1e-6
 
 
-def _describe_route(route: pyo.Block, instance: Instance) -> None:
-    """The quantities that a constraint can use, all 0 for now."""
-    calls = [call.id for call in instance.calls]
+def _describe_route(
+    route: pyo.Block, instance: Instance, other_calls: Sequence[str] | None = None
+) -> None:
+    """The quantities that a constraint can use, all 0 for now.
+
+    A dispatcher has ``other_calls``, which are begun. The constraint may then also name a call
+    that is yet to be made, and so is on no route.
+    """
+    calls = [*(other_calls or ()), *(call.id for call in instance.calls)]
     technicians = [technician.id for technician in instance.technicians]
     points = list(dict.fromkeys(instance.idle_points))
     pairs = list(permutations(calls, 2))
+
+    def by_call(keys: list, doc: str) -> pyo.Expression:
+        return pyo.Expression(keys if other_calls is None else pyo.Any, initialize=0, doc=doc)
+
     route.driver = pyo.Expression(technicians, initialize=0, doc="1 if it is their route")
-    route.serves = pyo.Expression(calls, initialize=0, doc="1 if the call is on the route")
-    route.arrival = pyo.Expression(calls, initialize=0, doc="when service starts, or else 0")
-    route.drives = pyo.Expression(pairs, initialize=0, doc="1 if it goes from one to the other")
+    route.serves = by_call(calls, "1 if the call is on the route")
+    route.arrival = by_call(calls, "when service starts, or else 0")
+    route.drives = by_call(pairs, "1 if it goes from one to the other")
+    for quantity, keys in ((route.serves, calls), (route.arrival, calls), (route.drives, pairs)):
+        for key in keys:
+            quantity[key] = 0
     route.ends_at = pyo.Expression(points, initialize=0, doc="1 if it ends at the idle point")
     route.travel = pyo.Expression(initialize=0, doc="the minutes driven")
 
@@ -64,16 +77,20 @@ class Referee:
     """Says whether a given route obeys the constraint. Without one, every route does."""
 
     def __init__(
-        self, instance: Instance, constraint: OwnConstraint | None, solver: str = "highs"
+        self,
+        instance: Instance,
+        constraint: OwnConstraint | None,
+        solver: str = "highs",
+        other_calls: Sequence[str] | None = None,
     ) -> None:
         self.constraint = constraint
         self.solver = solver
         self._verdicts: dict[tuple, bool] = {}
         if constraint is None:
             return
-        _check_constraint(instance, constraint)
+        _check_constraint(instance, constraint, other_calls)
         self._model = pyo.ConcreteModel("one route")
-        _describe_route(self._model, instance)
+        _describe_route(self._model, instance, other_calls)
         constraint(self._model)
         self._rows = list(self._model.component_data_objects(pyo.Constraint, active=True))
         self._has_variables = any(list(identify_variables(row.body)) for row in self._rows)
@@ -111,12 +128,14 @@ class Referee:
         return all(row.slack() >= -TOLERANCE for row in self._rows)
 
 
-def _check_constraint(instance: Instance, constraint: OwnConstraint) -> None:
+def _check_constraint(
+    instance: Instance, constraint: OwnConstraint, other_calls: Sequence[str] | None
+) -> None:
     """Refuse a function that adds nothing, or that adds what a MIP cannot hold."""
     if not callable(constraint):
         raise InputError(f"constraint: should be a function of a route, got {constraint!r}")
     route = pyo.ConcreteModel()
-    _describe_route(route, instance)
+    _describe_route(route, instance, other_calls)
     route._unknown = pyo.Var()
     for quantity in route.component_data_objects(pyo.Expression):
         quantity.set_value(route._unknown)
