@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import subprocess
+from types import SimpleNamespace
 
 import highspy
 import pyomo.environ as pyo
@@ -105,3 +107,20 @@ def test_a_failed_solve_is_an_error_and_not_a_plan(how, limit, monkeypatch, caps
     printed = capsys.readouterr()
     assert printed.out == ""
     assert "HiGHS failed on the model" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("solver", "told"),
+    [
+        ("gurobi_direct", {"MIPGap": 0, "TimeLimit": 5}),
+        ("mosek_direct", {"dparam.mio_tol_rel_gap": 0, "dparam.optimizer_max_time": 5}),
+    ],
+)
+def test_a_solver_is_told_its_limit_and_one_that_is_killed_gives_nothing(solver, told, monkeypatch):
+    def too_late(model, **keywords):
+        raise subprocess.TimeoutExpired(solver, 6)
+
+    program = SimpleNamespace(options={}, solve=too_late)
+    monkeypatch.setattr(pyo, "SolverFactory", lambda name: program)
+    outcome = solve_with(solver, pyo.ConcreteModel(), time_limit=5.5)
+    assert (outcome.objective, outcome.proven, program.options) == (None, False, told)

@@ -1,6 +1,7 @@
 """Any solver that Pyomo can drive, held to the same standard of proof as HiGHS."""
 
 import math
+from subprocess import TimeoutExpired
 from typing import Any
 
 import pyomo.environ as pyo
@@ -19,6 +20,14 @@ GAP_OPTIONS = {
     "cplex": "mip_tolerances_mipgap",
     "xpress": "miprelstop",
     "highs": "mip_rel_gap",
+    "mosek": "dparam.mio_tol_rel_gap",
+}
+# Pyomo's direct interfaces to these drop its ``timelimit``, so each is told in its own words.
+TIME_OPTIONS = {
+    "gurobi": "TimeLimit",
+    "cplex": "timelimit",
+    "xpress": "timelimit",
+    "mosek": "dparam.optimizer_max_time",
 }
 
 
@@ -36,7 +45,10 @@ def solve_with(
         return solve_model(model, time_limit=time_limit, duals=duals, nodes=nodes, watch=watch)
     if duals:
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    result = _run(solver, model, time_limit)
+    try:
+        result = _run(solver, model, time_limit)
+    except TimeoutExpired:  # Pyomo kills a program that is a second late
+        return Outcome(objective=None, bound=None, proven=False)
 
     ended = result.solver.termination_condition
     if ended == TerminationCondition.infeasible:
@@ -93,6 +105,9 @@ def _run(solver: str, model: pyo.ConcreteModel, time_limit: float | None) -> Any
         program.set_instance(model)
     # GLPK takes only whole seconds, and 0 would mean no limit to some.
     limit = {} if time_limit is None else {"timelimit": max(1, math.floor(time_limit))}
+    for family, option in TIME_OPTIONS.items():
+        if family in solver and limit:
+            program.options[option] = limit["timelimit"]
     return program.solve(model, load_solutions=False, **limit)
 
 
