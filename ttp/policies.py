@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ttp import fast
 from ttp.dispatch.areas import Areas
 from ttp.dispatch.field import with_service
+from ttp.dispatch.pyomo_dcg import PyomoDCG
 from ttp.dispatch.queues import CommonQueue, FirstCome, Nearest
 from ttp.dispatch.simulator import play
 from ttp.dispatch.view import Policy
@@ -19,7 +20,9 @@ POLICIES: dict[str, type[Policy]] = {
     "nearest": Nearest,
     "common-queue": CommonQueue,
     "areas": Areas,
+    "pyomo-dcg": PyomoDCG,
 }
+BUILT_IN = dict(POLICIES)  # a user may bind any name in POLICIES to a class of their own
 
 
 def simulate(

@@ -11,9 +11,12 @@ import pytest
 
 import ttp
 from tests.support import ROOT, case
+from ttp import InputError
 from ttp.demand import assumptions, shifts
+from ttp.dispatch.pyomo_dcg import PyomoDCG
 from ttp.fast.policies.dcg import DCG
-from ttp.study import cache, runner, workers
+from ttp.policies import POLICIES
+from ttp.study import cache, runner, trial, workers
 from ttp.study.runner import ordinary, run_study, sample
 from ttp.study.trial import Trial, ceiling
 
@@ -46,13 +49,14 @@ def test_only_what_changed_is_run_again(runs):
 
 def test_a_changed_source_file_changes_the_key(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "ttp", tmp_path / "ttp", ignore=shutil.ignore_patterns("__pycache__"))
+    today = cache.code_version()
     monkeypatch.setattr(cache, "PACKAGE", tmp_path / "ttp")
     versions = [cache.code_version.__wrapped__()]
     for file in ("fast/engine.py", "fast/policies/dcg.py", "problem/cost.py"):
         with open(tmp_path / "ttp" / file, "a") as source:
             source.write("# changed\n")
         versions.append(cache.code_version.__wrapped__())
-    assert len(set(versions)) == 4 and versions[0] == cache.code_version()
+    assert len(set(versions)) == 4 and versions[0] == today
     for file in ("routing/pyomo_engine.py", "models/master.py"):
         with open(tmp_path / "ttp" / file, "a") as source:
             source.write("# changed\n")
@@ -70,7 +74,11 @@ print(*(m.__file__ for name, m in sys.modules.items() if name.startswith("ttp.")
 """
     listed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True)
     unkeyed = set(listed.splitlines()) - set(map(str, cache.sources()))
-    assert {os.path.basename(path) for path in unkeyed} <= {"__init__.py"}
+    for_pyomo_dcg = {path for path in unkeyed if "/models/" in path or "pyomo_dcg" in path}
+    assert {os.path.basename(path) for path in unkeyed - for_pyomo_dcg} <= {
+        "__init__.py",
+        "cache.py",
+    }
 
 
 def test_a_cache_that_cannot_be_written_or_believed_costs_only_time(runs, tmp_path, monkeypatch):
@@ -92,6 +100,28 @@ def test_notebooks_side_by_side_divide_the_cores(tmp_path, monkeypatch):
     for running, cores in ((4, 2), (3, 2), (1, 8), (9, 1)):
         (tmp_path / "running").write_text(str(running))
         assert workers.share_of(8) == cores
+
+
+@pytest.mark.parametrize(("name", "jobs"), [("mine", 1), ("nearest", 2)])
+def test_a_name_that_is_bound_anew_never_gets_a_stale_result(name, jobs, monkeypatch):
+    expected = run_study(QUICK, ["nearest", "first-come", "ttp-greedy"], jobs=1)
+    for ours in ("first-come", "ttp-greedy"):
+        monkeypatch.setitem(POLICIES, name, POLICIES[ours])
+        assert list(run_study(QUICK, [name], jobs=jobs).values(name)) == list(expected.values(ours))
+
+
+def test_policy_objects_may_stand_in_a_list():
+    assert run_study(QUICK, ["nearest", DCG(0.5)], jobs=1).policies == ["nearest", "DCG"]
+    with pytest.raises(InputError, match="two are called 'DCG'"):
+        run_study(QUICK, [DCG(0.1), DCG(0.5)])
+
+
+def test_pyomo_dcg_is_cached_only_without_the_users_functions_and_by_the_models(monkeypatch):
+    shift = next(iter(QUICK.values()))
+    assert trial.Trial(shift, PyomoDCG(rank=lambda column: column.cost), 0).inputs() is None
+    before = trial.Trial(shift, "pyomo-dcg", 0).inputs()
+    monkeypatch.setattr(trial, "pyomo_version", lambda: "a model was edited")
+    assert before != trial.Trial(shift, "pyomo-dcg", 0).inputs()
 
 
 def test_a_users_policy_is_never_cached(runs):

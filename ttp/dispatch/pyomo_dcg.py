@@ -20,12 +20,12 @@ FIRST_CHOICE = 3000  # and so many for the first plan, which has no good plan to
 ROUNDS = 25  # of the first plan's search, at most
 VARIED = 100  # columns whose neighbours a round prices
 ADDED = 200  # columns that a round adds
-MOST_WAITING = 150
+MOST_CALLS = 200  # waiting, and under a constraint also begun
 
 
 @dataclass
 class PyomoDCG:
-    """The thesis's algorithm as it is written: `ttp-dcg`, slower, and open to change.
+    """Dynamic column generation as the thesis writes it, in Pyomo: slow, and open to change.
 
     ``rank(column)`` orders the stored columns, least first, and a new call is put into the first
     ``share`` of them. ``cost(view, technician, visits)`` takes the place of ``view.cost``, and
@@ -177,8 +177,8 @@ def as_routes(now: Decision, plan: list[Column]) -> Routes:
 def _refuse(view: View, constraint: object) -> None:
     if constraint is not None and view.roster is not None:
         raise InputError("constraint: pyomo-dcg cannot keep one with day; put the rule in cost")
-    if len(view.instance.calls) > MOST_WAITING:
+    begun = 0 if constraint is None else sum(map(len, view.driven.values()))
+    if (calls := len(view.instance.calls) + begun) > MOST_CALLS:
         raise InputError(
-            f"pyomo-dcg: {len(view.instance.calls)} calls are waiting, past its limit of "
-            f"{MOST_WAITING}; use ttp-dcg"
+            f"pyomo-dcg: {calls} calls are past its limit of {MOST_CALLS}; use ttp-dcg"
         )

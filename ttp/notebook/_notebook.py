@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ttp.demand import assumptions
-from ttp.dispatch.view import Policy
 from ttp.problem.errors import InputError
 from ttp.problem.instance import Instance
 from ttp.report import first_cell, parameters
 from ttp.report.gallery import listed
 from ttp.report.output import TIMINGS, Output, frame_of
-from ttp.study.runner import Study, run_study, sample
+from ttp.study.runner import Policies, Study, run_study, sample
 from ttp.viz import look
 from ttp.viz.wording import in_language
 
@@ -79,7 +78,7 @@ class Notebook(Output):
     def run(
         self,
         instances: Mapping[str, Instance],
-        policies: Sequence[str] | Mapping[str, str | Policy],
+        policies: Policies,
         **options: Any,
     ) -> Study:
         """Every policy on every instance, with the notebook's seed and workers."""

@@ -2,6 +2,7 @@
 
 from ttp import _released
 from ttp.dispatch.areas import Areas, balanced_areas
+from ttp.dispatch.pyomo_dcg import PyomoDCG
 from ttp.dispatch.queues import CommonQueue, FirstCome
 from ttp.dispatch.view import Idle, Policy, PolicyError, View
 from ttp.fast import DCG, Foresight
@@ -17,6 +18,7 @@ __all__ = [
     "Idle",
     "Policy",
     "PolicyError",
+    "PyomoDCG",
     "View",
     "balanced_areas",
 ]

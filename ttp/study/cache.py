@@ -26,7 +26,7 @@ _SOURCES = (
     "policies.py",
     "study/trial.py",
 )
-# A study solves with the fast engine alone, so a student may edit the Pyomo side at no cost.
+# The other policies use no Pyomo model, so a student may edit those and keep the plans.
 _UNUSED = re.compile("pyomo|routing/(beam|completion|first_plan|worker)")
 _LIBRARIES = ("highspy", "numba", "numpy", "scipy")
 
@@ -44,6 +44,13 @@ def code_version() -> str:
     """A digest of everything, other than its inputs, that a plan depends on."""
     parts = [path.read_text(encoding="utf-8") for path in sources()]
     return _digest(*parts, *map(version, _LIBRARIES))
+
+
+@cache
+def pyomo_version() -> str:
+    """The same for what only ``pyomo-dcg`` depends on."""
+    files = [*sorted(PACKAGE.glob("models/*.py")), PACKAGE / "dispatch" / "pyomo_dcg.py"]
+    return _digest(*(path.read_text(encoding="utf-8") for path in files), version("pyomo"))
 
 
 def folder() -> Path:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +11,7 @@ import pandas as pd
 
 from ttp.dispatch.view import Policy
 from ttp.fast import warm_up
-from ttp.policies import find_policy
+from ttp.policies import BUILT_IN, find_policy
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
@@ -28,6 +28,7 @@ FEW_INSTANCES = 8  # with fewer, a task for each instance would leave workers id
 
 _DATED = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)(?:[- ](?P<shift>.+))?")
 
+Policies = Sequence[str | Policy] | Mapping[str, str | Policy]
 _Key = tuple[str, str]  # the names of an instance and a policy
 _Batch = dict[_Key, Trial]  # trials that one worker runs, one after another
 
@@ -125,7 +126,7 @@ class Study:
 
 def run_study(
     instances: Mapping[str, Instance],
-    policies: Sequence[str] | Mapping[str, str | Policy],
+    policies: Policies,
     *,
     seed: int = 0,
     jobs: int = -1,
@@ -137,11 +138,8 @@ def run_study(
     Plans are saved as they arrive, so an interrupted study resumes. ``service`` gives each
     instance's real service times. ``scheduler`` is the address of a Dask cluster.
     """
-    named = policies if isinstance(policies, Mapping) else {name: name for name in policies}
+    named = {label: _for_a_worker(policy) for label, policy in labelled(policies).items()}
     workers.check_jobs(jobs)
-    for policy in named.values():
-        if policy not in (HINDSIGHT, STATIC):
-            find_policy(policy)
     for instance in instances.values():
         check_request(instance, seed)
     trials = {
@@ -151,6 +149,31 @@ def run_study(
     }
     plans = _fetch_or_run(trials, jobs, scheduler)
     return Study(dict(instances), {key: plans[key] for key in trials})
+
+
+def labelled(policies: Policies) -> dict[str, str | Policy]:
+    """Policies by label. In a list, a name is its own label, and an object's is its class."""
+    if isinstance(policies, Mapping):
+        return dict(policies)
+    listed = (
+        policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
+    )
+    named: dict[str, str | Policy] = {}
+    for policy in listed:
+        label = policy if isinstance(policy, str) else type(policy).__name__
+        if named.setdefault(label, policy) is not policy and not isinstance(policy, str):
+            raise InputError(
+                f"policies: two are called {label!r}; give a dict with a label for each"
+            )
+    return named
+
+
+def _for_a_worker(policy: str | Policy) -> str | Policy:
+    """A worker knows only our names, so one that the user has bound travels as an object."""
+    if policy in (HINDSIGHT, STATIC):
+        return policy
+    found = find_policy(policy)
+    return policy if isinstance(policy, str) and type(found) is BUILT_IN.get(policy) else found
 
 
 def as_policies(runs: Mapping[str, Study]) -> Study:

@@ -8,11 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ttp.dispatch.field import with_service
+from ttp.dispatch.pyomo_dcg import PyomoDCG
 from ttp.dispatch.view import Policy
 from ttp.engines import solve
-from ttp.policies import POLICIES, simulate
+from ttp.policies import BUILT_IN, find_policy, simulate
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
+from ttp.study.cache import pyomo_version
 
 # Two solves that can stand in a study beside the policies.
 HINDSIGHT = "hindsight"  # every call is known at the start
@@ -39,10 +41,14 @@ class Trial:
 
     def inputs(self) -> tuple[str, ...] | None:
         """All that the result depends on. None for a user's policy, whose code we cannot track."""
-        if not isinstance(self.policy, str) and type(self.policy) not in POLICIES.values():
-            return None
+        code = ""
+        if self.policy not in (HINDSIGHT, STATIC):
+            policy = find_policy(self.policy)
+            if type(policy) not in BUILT_IN.values() or any(map(callable, vars(policy).values())):
+                return None
+            code = type(policy).__name__ + (pyomo_version() if type(policy) is PyomoDCG else "")
         service = json.dumps(dict(self.service or {}), default=float)
-        return self.instance.model_dump_json(), repr(self.policy), str(self.seed), service
+        return self.instance.model_dump_json(), code, repr(self.policy), str(self.seed), service
 
 
 def at_start(instance: Instance) -> Instance:
