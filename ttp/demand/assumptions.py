@@ -5,8 +5,9 @@ from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, InstanceOf, ValidationError, model_validator
 
+from ttp.demand.own_points import Frozen, read_points
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import MOST_TECHNICIANS
 from ttp.problem.records import Record
@@ -49,7 +50,7 @@ class Assumptions(Record):
     # Travel, idle points and coverage
     travel_scale: Annotated[float, Field(gt=0, le=100)] = 0.4
     travel_floor: _Amount = 5.0
-    idle_points: _Fleet = 30
+    idle_points: _Fleet | tuple[str, ...] | InstanceOf[Frozen] = 30
     idle_method: IdleMethod = "mip"
     recency_floor: _Share = 0.1
     coverage_radius: _Amount = 15.0
@@ -73,6 +74,10 @@ class Assumptions(Record):
                 raise InputError(unknown("assumption", name, type(self).model_fields))
             if isinstance(value, bool) and name != "traffic":  # it would pass for 0 or 1
                 raise InputError(f"{name}: should not be {value}")
+        if "idle_points" in values:
+            values["idle_points"] = read_points(values["idle_points"])
+        if hasattr(values.get("idle_method"), "fit_predict"):
+            raise InputError("idle_method: is a method's name; give an estimator as idle_points")
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -94,6 +99,8 @@ class Assumptions(Record):
             total = sum(getattr(self, name))
             if not math.isclose(total, 1, abs_tol=1e-6):
                 raise ValueError(f"{name}: should add up to 1, got {total:g}")
+        if self.idle_method != "mip" and not isinstance(self.idle_points, int):
+            raise ValueError("idle_method: has nothing to choose, as idle_points is not a number")
         if self.fleet and self.fleet * self.fleet_factor > MOST_TECHNICIANS:
             raise ValueError(
                 f"fleet × fleet_factor: should be at most {MOST_TECHNICIANS}, "
@@ -118,6 +125,13 @@ class Assumptions(Record):
             "coverage": self.beta,
             "deferral": self.deferral,
         }
+
+    @property
+    def idle_count(self) -> int:
+        """How many idle points are asked for, before they rise to the size of the fleet."""
+        if isinstance(self.idle_points, Frozen):
+            return self.idle_points.count
+        return self.idle_points if isinstance(self.idle_points, int) else len(self.idle_points)
 
     def technicians(self, usual: float) -> int:
         """The size of the fleet, where it would be ``usual`` if nothing were changed."""

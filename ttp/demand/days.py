@@ -47,7 +47,7 @@ def days_on_end(assumptions: Assumptions, share: float = 1.0) -> Instance:
         zones=zones,
         travel=shifts.scaled(assumptions, santiago.travel_minutes()).tolist(),
         technicians=cutting.technicians(zones, fleet, assumptions.stream("technicians", first)),
-        idle_points=shifts.idle_points(assumptions, max(assumptions.idle_points, fleet)),
+        idle_points=shifts.idle_points(assumptions, max(assumptions.idle_count, fleet)),
         coverage_radius=float(shifts.scaled(assumptions, assumptions.coverage_radius)),
         forecast=forecast,
     )

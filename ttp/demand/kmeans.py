@@ -23,12 +23,13 @@ def cluster_means(
 
     estimator = clone(estimator)
     settings = estimator.get_params()
-    if "n_clusters" in settings:
-        estimator.set_params(n_clusters=k)
-    elif "n_components" in settings:
-        estimator.set_params(n_components=k)
-    if settings.get("random_state", 0) is None:
-        estimator.set_params(random_state=seed % 2**32)
+    size = "n_clusters" if "n_clusters" in settings else "n_components"
+    if settings.get(size) is not None:
+        estimator.set_params(**{size: k})
+    unseeded = [
+        name for name in settings if name.endswith("random_state") and settings[name] is None
+    ]
+    estimator.set_params(**dict.fromkeys(unseeded, seed % 2**32))
 
     # An exact tie is broken by the last digits of a matrix product, which differ from one
     # processor to the next. After a nudge there are no exact ties.

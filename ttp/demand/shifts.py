@@ -24,7 +24,7 @@ SHIFTS = {
 }
 # All that the idle points depend on, so that their cache can ignore the rest.
 _OF_THE_HISTORY = ("seed", "daily_spread", "afternoon_shares", "march_share", "first_day")
-_OF_THE_IDLE_POINTS = (*_OF_THE_HISTORY, "idle_method", "recency_floor")
+_OF_THE_IDLE_POINTS = (*_OF_THE_HISTORY, "idle_points", "idle_method", "recency_floor")
 
 
 def instances(assumptions: Assumptions) -> dict[str, Instance]:
@@ -56,7 +56,7 @@ def instance(assumptions: Assumptions, day: int, shift: str) -> Instance:
         zones=zones,
         travel=scaled(assumptions, santiago.travel_minutes()).tolist(),
         technicians=cutting.technicians(zones, fleet, rng),
-        idle_points=idle_points(assumptions, max(assumptions.idle_points, fleet)),
+        idle_points=idle_points(assumptions, max(assumptions.idle_count, fleet)),
         coverage_radius=float(scaled(assumptions, assumptions.coverage_radius)),
         forecast=cutting.forecast(hourly, window, assumptions.dynamic_limit),
     )
@@ -77,8 +77,18 @@ def history(assumptions: Assumptions) -> tuple[pd.DataFrame, float]:
 
 
 def idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
-    """The study's idle points, chosen from its history."""
-    return _idle_points(assumptions.only(*_OF_THE_IDLE_POINTS), count)
+    """The study's idle points, at least ``count``: those listed, or else chosen from history."""
+    points = assumptions.idle_points
+    if not isinstance(points, tuple):
+        points = _idle_points(assumptions.only(*_OF_THE_IDLE_POINTS), count)
+    if len(points) < count:
+        factor = assumptions.fleet_factor
+        raise InputError(
+            f"idle_points: {len(points)} are too few for {count} technicians"
+            + (f" ({factor:g} times the fleet)" if factor != 1 else "")
+            + "; each needs one, and a zone that is listed twice takes two"
+        )
+    return points
 
 
 def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
@@ -104,7 +114,7 @@ def _idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
         calls,
         santiago.zones(),
         count,
-        assumptions.idle_method,
+        getattr(assumptions.idle_points, "estimator", assumptions.idle_method),
         now=now,
         floor=assumptions.recency_floor,
         seed=assumptions.seed,

@@ -248,6 +248,8 @@ class Instance(Document):
         """A checked copy with some keys changed. ``weights`` may name only those that change."""
         if isinstance(changes.get("weights"), dict):
             changes["weights"] = dict(self.weights) | changes["weights"]
+        if changes.get("idle_points", ()) is None:
+            changes["idle_points"] = ()
         return self.from_dict(dict(self) | changes)
 
     @property

@@ -1,5 +1,6 @@
 """A notebook's parameters: which there are, and whether their values can be used."""
 
+import ast
 import inspect
 import os
 from collections.abc import Iterable, Mapping
@@ -73,11 +74,16 @@ def check(given: Mapping[str, Any], own: Iterable[str] | Mapping[str, Any]) -> N
     given = COMMON | dict(given)
     Wording(given["labels"])
     check_jobs(given["jobs"])
-    shifts.check_study(preset(given["preset"], **changed_assumptions(given)))
+    assumed = preset(given["preset"], **changed_assumptions(given))
+    shifts.check_study(assumed)
+    if not isinstance(assumed.idle_points, int):
+        shifts.instances(assumed)  # the user's points must be enough for each month's fleet
 
 
 def changed_assumptions(given: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters that are assumptions, less those that are left to the preset."""
+    if isinstance(given.get("idle_points"), str):
+        given = {**given, "idle_points": _points_from(given["idle_points"])}
     optional = (*HEADLINE, "idle_points")
     return {
         name: value
@@ -91,3 +97,21 @@ def really_changed(name: str, changes: Mapping[str, Any]) -> dict[str, Any]:
     usual = preset(name)
     changed = preset(name, **changes)
     return {k: v for k, v in changes.items() if getattr(changed, k) != getattr(usual, k)}
+
+
+def _points_from(text: str) -> Any:
+    """Zones between commas, or an estimator such as "KMeans(30)". Nothing is run as code."""
+    if "(" not in text:
+        return text if text.isdigit() else text.split(",")
+
+    from sklearn.utils import all_estimators
+
+    kinds = {name: kind for name, kind in all_estimators() if hasattr(kind, "fit_predict")}
+    if (name := text.partition("(")[0]) not in kinds:
+        raise InputError(f"idle_points: {unknown('estimator', name, kinds)}")
+    try:
+        call: Any = ast.parse(text, mode="eval").body
+        settings = {word.arg: ast.literal_eval(word.value) for word in call.keywords}
+        return kinds[name](*map(ast.literal_eval, call.args), **settings)
+    except (SyntaxError, ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"idle_points: cannot read {text!r}: {error}") from None

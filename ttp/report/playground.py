@@ -121,13 +121,14 @@ def _controls(a: Assumptions, label: Wording) -> dict[str, Any]:
 
     policies = [(_shown(name, label), name) for name in (STATIC, *POLICIES)]
     first = shifts.instance(a.replace(fleet_factor=1.0), 0, "am")
+    points = slider(label("Idle points", "Puntos de espera"), a.idle_count, 8, 49)
     halves = [(label("morning", "mañana"), "am"), (label("afternoon", "tarde"), "pm")]
     return {
         "alpha": slider(label("α, waiting", "α, espera"), a.alpha, 0, 1),
         "phi": slider(label("φ, travel", "φ, viaje"), a.phi, 0, 2),
         "beta": slider(label("β, coverage", "β, cobertura"), a.beta, 0, 2),
         "fleet": slider(label("Technicians", "Técnicos"), len(first.technicians), 8, 30),
-        "idle_points": slider(label("Idle points", "Puntos de espera"), a.idle_points, 8, 49),
+        **({"idle_points": points} if isinstance(a.idle_points, int) else {}),  # not one's own
         "repair_spread": slider(label("Unsure repairs", "Incertidumbre"), a.repair_spread, 0, 2),
         "day": slider(label("Day", "Día"), 0, 0, a.days - 1),
         "shift": menu(label("Shift", "Turno"), halves),

@@ -1,0 +1,68 @@
+import pandas as pd
+import pytest
+from sklearn.cluster import DBSCAN, AgglomerativeClustering, KMeans
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from ttp import InputError
+from ttp.notebook import Notebook, demand
+
+MINE = ("La Reina", "La Reina", "La Pintana", "Puente Alto - Este", "La Florida - Sur")
+
+
+def points(given, **changes):
+    assumed = Notebook({"preset": "quick", "idle_points": given} | changes).assumed
+    return demand.instance(assumed, 0, "am").idle_points
+
+
+@pytest.mark.parametrize("given", [list(MINE), pd.Index(MINE), ",".join(MINE).replace(" ", "")])
+def test_a_list_reaches_every_shift_and_the_days_on_end(given):
+    assumed = Notebook({"preset": "quick", "idle_points": given}).assumed
+    shifts = [*demand.instances(assumed).values(), demand.days_on_end(assumed, 0.1)]
+    assert {shift.idle_points for shift in shifts} == {MINE}
+
+
+def test_an_estimator_sets_the_count_which_rises_to_the_fleet():
+    assert points(KMeans(8, n_init=10)) == points(8, idle_method="kmeans") != points(8)
+    assert len(set(points(AgglomerativeClustering(6), fleet_factor=2))) == 10
+    assert len(points(make_pipeline(StandardScaler(), KMeans(7)))) == 7
+
+
+def test_an_estimator_changed_in_place_moves_only_later_assumptions():
+    estimator = AgglomerativeClustering(8)
+    early = demand.preset("quick", idle_points=estimator)
+    ward = demand.instance(early, 0, "am").idle_points
+    estimator.set_params(linkage="single")
+    assert points(estimator) == points("AgglomerativeClustering(8, linkage='single')") != ward
+    assert demand.instance(early.replace(first_day="2002-09-03"), 0, "am").idle_points != points(
+        estimator
+    )
+
+
+def test_a_run_says_what_it_used():
+    nb = Notebook({"preset": "quick", "idle_points": KMeans(6)})
+    assert "idle_points = KMeans(n_clusters=6)" in nb.settings("quick")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"idle_points": ["La Riena"]}, "did you mean 'La Reina'"),
+        ({"idle_points": []}, "0 are too few for 5 technicians"),
+        ({"idle_points": MINE, "fleet_factor": 2}, r"5 are too few for 10 technicians \(2 times"),
+        ({"idle_points": DBSCAN(99)}, "1 are too few for 5"),
+        ({"idle_points": "Kmeans(9)"}, "did you mean 'KMeans'"),
+        ({"idle_points": "KMeans(k=9)"}, "cannot read"),
+        ({"idle_points": 2.5}, "idle_points: should be"),
+        ({"idle_points": MINE, "idle_method": "random"}, "has nothing to choose"),
+        ({"idle_method": KMeans()}, "give an estimator as idle_points"),
+    ],
+)
+def test_bad_points_are_refused_before_anything_runs(changes, message):
+    with pytest.raises(InputError, match=message):
+        Notebook({"preset": "quick"} | changes)
+
+
+def test_none_takes_a_shifts_points_away():
+    shift = demand.instance(demand.preset("quick"), 0, "am")
+    assert shift.idle_points and shift.replace(idle_points=None).idle_points == ()
