@@ -9,7 +9,6 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ttp.dispatch.view import View
-from ttp.problem.cost import schedule
 from ttp.problem.errors import InputError
 from ttp.problem.instance import Call
 from ttp.problem.plan import Route, Stop
@@ -39,7 +38,6 @@ class Decision:
         self.waiting = {call.id: call for call in view.instance.calls}
         self._cost = cost
         self._columns: dict[tuple, Column] = {}
-        self._technicians = {technician.id: technician for technician in view.instance.technicians}
         self._verdicts: dict[Column, bool] = {}
         self._referee = None
         if constraint is not None:
@@ -71,8 +69,8 @@ class Decision:
     def _obeys_constraint(self, column: Column) -> bool:
         if self._referee is None:
             return True
-        ahead = schedule(self.view.instance, self._technicians[column.technician], column.calls)
-        stops = (*self.view.driven[column.technician], *ahead.stops)
+        ahead = self.view.stops(column.technician, column.calls)
+        stops = (*self.view.driven[column.technician], *ahead)
         return self._referee.allows(Route(technician=column.technician, stops=stops))
 
     def duals(self, columns: Sequence[Column]) -> "Duals":
@@ -98,12 +96,12 @@ class Decision:
 
         instance = self.view.instance.model_copy(update={"idle_points": ()})
         dearest = max((abs(column.cost) for column in columns), default=0)
-        fine = 1 + 2 * dearest * len(self._technicians)  # more than two plans can differ
+        fine = 1 + 2 * dearest * len(self.view.routes)  # more than two plans can differ
         if not instance.may_defer:
             lowest = min(call.priority for call in instance.calls)
             weights = instance.weights.model_copy(update={"deferral": fine / lowest})
             instance = instance.model_copy(update={"end": math.inf, "weights": weights})
-        stays = [self.column(technician, ()) for technician in self._technicians]
+        stays = [self.column(technician, ()) for technician in self.view.routes]
         costs = [column.cost for column in columns]
         costs += [stay.cost if self.allows(stay) else fine for stay in stays]
         # All timing is in the costs, so the master's routes need none.

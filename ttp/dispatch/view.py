@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ttp.problem import visit as rule
+from ttp.problem.cost import make_stop
 from ttp.problem.errors import InputError
 from ttp.problem.instance import Call, Instance, Technician
 from ttp.problem.plan import Stop
@@ -91,6 +92,14 @@ class View:
         for _, made in self._timed(technician, visits):
             total += made.cost
         return total
+
+    def stops(self, technician: str, visits: Sequence[Visit]) -> list[Stop]:
+        """These visits with their times, waiting and lateness, less each that breaks a rule."""
+        return [
+            make_stop(self.timetable.rules, visit.zone if isinstance(visit, Idle) else visit, made)
+            for visit, made in self._timed(technician, visits)
+            if made is not NEVER
+        ]
 
     def fitting(self, technician: str, visits: Sequence[Visit]) -> list[Visit]:
         """These visits, less each that would break a rule."""

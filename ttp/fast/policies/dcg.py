@@ -40,9 +40,14 @@ class Step(NamedTuple):
 
 @dataclass
 class DCG(Planner):
-    """Keep the columns. At each call, insert it into the ``share`` of them that price best."""
+    """Dynamic column generation: keep many good routes, add each new call to them, choose again.
+
+    The call goes into the ``share`` of them that price best, or with ``shuffle``, into as many
+    drawn at random.
+    """
 
     share: float = 0.2
+    shuffle: bool = field(default=False, kw_only=True)
     steps: list[Step] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -93,6 +98,9 @@ class DCG(Planner):
             return plan, kept
 
         # Step 3: insert the call into the best of them.
+        if self.shuffle:
+            feasible = np.isfinite(pool.reduced)
+            pool.reduced[feasible] = view.rng.permutation(pool.reduced[feasible])
         made = with_new_calls(pool.best(math.ceil(self.share * old), among=old))
         self.steps.append(Step(view.now, old, sum(map(len, made))))
 
