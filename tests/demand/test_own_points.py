@@ -48,9 +48,7 @@ def test_a_run_says_what_it_used():
     ("changes", "message"),
     [
         ({"idle_points": ["La Riena"]}, "did you mean 'La Reina'"),
-        ({"idle_points": []}, "0 are too few for 5 technicians"),
-        ({"idle_points": MINE, "fleet_factor": 2}, r"5 are too few for 10 technicians \(2 times"),
-        ({"idle_points": DBSCAN(99)}, "1 are too few for 5"),
+        ({"idle_points": []}, "idle_points: is empty"),
         ({"idle_points": "Kmeans(9)"}, "did you mean 'KMeans'"),
         ({"idle_points": "KMeans(k=9)"}, "cannot read"),
         ({"idle_points": 2.5}, "idle_points: should be"),
@@ -66,3 +64,8 @@ def test_bad_points_are_refused_before_anything_runs(changes, message):
 def test_none_takes_a_shifts_points_away():
     shift = demand.instance(demand.preset("quick"), 0, "am")
     assert shift.idle_points and shift.replace(idle_points=None).idle_points == ()
+
+
+def test_too_few_points_for_the_fleet_are_each_used_again():
+    assert points(MINE, fleet_factor=2) == points(MINE, fleet=6) == 2 * MINE
+    assert len(set(points(DBSCAN(99)))) == 1

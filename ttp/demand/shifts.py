@@ -1,5 +1,6 @@
 """The instances of §5.2: a morning and an afternoon shift for each day of the study."""
 
+import math
 from functools import cache, lru_cache
 from numbers import Integral
 
@@ -81,14 +82,9 @@ def idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
     points = assumptions.idle_points
     if not isinstance(points, tuple):
         points = _idle_points(assumptions.only(*_OF_THE_IDLE_POINTS), count)
-    if len(points) < count:
-        factor = assumptions.fleet_factor
-        raise InputError(
-            f"idle_points: {len(points)} are too few for {count} technicians"
-            + (f" ({factor:g} times the fleet)" if factor != 1 else "")
-            + "; each needs one, and a zone that is listed twice takes two"
-        )
-    return points
+    if not points:
+        raise InputError("idle_points: is empty, but each technician needs one")
+    return points * math.ceil(count / len(points))  # a point that is listed twice takes two
 
 
 def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
@@ -101,7 +97,7 @@ def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
     return {call.id: float(minutes[call.id]) for call in calls}
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=3)  # a set of shifts holds 20 MB
 def _instances(assumptions: Assumptions) -> dict[str, Instance]:
     names = _names(assumptions)
     return {name: instance(assumptions, day, shift) for name, (day, shift) in names.items()}
