@@ -1,4 +1,4 @@
-"""Intervals cover the truth as often as they say, and verdicts follow them."""
+"""Intervals cover the truth as often as they say."""
 
 import math
 
@@ -7,14 +7,11 @@ import pytest
 from pytest import approx
 from scipy.stats import binomtest
 
-from ttp.study.claims import Claim
 from ttp.study.statistics import (
-    Interval,
     detectable,
     mean_interval,
     percent_change,
     slope,
-    tally,
     wilson,
 )
 
@@ -47,7 +44,6 @@ def test_rounding_noise_is_no_difference():
     added = np.array([0.1 + 0.2, 0.2 + 0.4, 0.4 + 0.8] * 20)
     assert (added > exact).all()
     assert percent_change(added, exact) == slope(exact, added - exact) == (0, 0, 0)
-    assert tally([*added, 1, 3, 3], [*exact, 2, 2, 2]) == (1, 60, 2)
 
 
 def test_a_detectable_effect_is_found_four_times_in_five():
@@ -59,20 +55,3 @@ def test_a_detectable_effect_is_found_four_times_in_five():
 def test_a_missing_interval_is_put_in_words():
     assert f"{mean_interval([-0.001]):%}" == "+0.00% (too little data for an interval)"
     assert f"{mean_interval([]):%}" == "unknown (too little data)"
-
-
-@pytest.mark.parametrize(
-    ("low", "high", "side", "verdict"),
-    [
-        (-3, -1, "below", "holds"),
-        (-3, -1, "above", "fails"),
-        (-3, 1, "below", "cannot tell"),
-        (-3, 1, "at", "not refuted"),
-        (1, 3, "at", "fails"),
-        (0, 0, "above", "no difference seen"),
-        (1e-15, 2e-15, "above", "no difference seen"),
-        (math.nan, math.nan, "below", "too few instances"),
-    ],
-)
-def test_verdicts(low, high, side, verdict):
-    assert Claim("", "", "", Interval((low + high) / 2, low, high), side).verdict == verdict

@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from ttp._released.size import calls_dropped
+from ttp._released.size import calls_dropped, trend
 from ttp.study.causes import net_change
 from ttp.study.runner import Study
-from ttp.study.size import trend
 
 
 def insertion_finding(study: Study) -> str:

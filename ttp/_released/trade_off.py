@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ttp._released.claims import imbalance
 from ttp.problem.instance import Instance
-from ttp.study.claims import imbalance
 from ttp.study.runner import Study
 from ttp.study.statistics import Interval, percent_change
 from ttp.study.trial import STATIC

@@ -10,17 +10,9 @@ from ttp.study.by_zone import (
 )
 from ttp.study.carry_over import batch_outcomes, daily_outcomes, service_levels
 from ttp.study.causes import last_trips, net_change, net_costs
-from ttp.study.claims import (
-    claims_table,
-    dynamic_claims,
-    static_claims,
-    weight_claims,
-    without_points,
-)
-from ttp.study.examples import describe, figure_5_1, race, small_case
+from ttp.study.examples import describe, figure_5_1, race, rounds_to_converge, small_case
 from ttp.study.runner import Study, as_policies, sample
 from ttp.study.service import responses
-from ttp.study.size import trend
 from ttp.study.statistics import (
     Interval,
     detectable,
@@ -28,6 +20,7 @@ from ttp.study.statistics import (
     mean_interval,
     percent_change,
     percent_of,
+    slope,
     wilson,
 )
 from ttp.study.trial import HINDSIGHT, STATIC, at_start, ceiling
@@ -41,13 +34,11 @@ __all__ = [
     "at_start",
     "batch_outcomes",
     "ceiling",
-    "claims_table",
     "clustered_mean",
     "coverage_changes",
     "daily_outcomes",
     "describe",
     "detectable",
-    "dynamic_claims",
     "figure_5_1",
     "idle_trip_changes",
     "jackknife",
@@ -61,13 +52,11 @@ __all__ = [
     "response_changes",
     "response_levels",
     "responses",
+    "rounds_to_converge",
     "sample",
     "service_levels",
+    "slope",
     "small_case",
-    "static_claims",
-    "trend",
-    "weight_claims",
     "wilson",
-    "without_points",
 ]
 __getattr__ = _released.names_of(__all__, "study")

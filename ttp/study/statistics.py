@@ -43,17 +43,6 @@ class Interval(NamedTuple):
         return self.words("lowers", "does not clearly change", "raises")
 
 
-class Tally(NamedTuple):
-    """On how many shifts one policy cost less than another, the same, and more."""
-
-    wins: int
-    ties: int
-    losses: int
-
-    def __str__(self) -> str:
-        return f"{self.wins} won, {self.ties} tied, {self.losses} lost"
-
-
 _UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
 
@@ -121,14 +110,6 @@ def jackknife(estimate: float, without: Any) -> Interval:
         return Interval(estimate, math.nan, math.nan)
     variance = (count - 1) / count * ((np.asarray(without) - estimate) ** 2).sum()
     return _around(estimate, math.sqrt(variance), freedom=count - 1)
-
-
-def tally(costs: Any, baseline: Any) -> Tally:
-    """The shifts won, tied and lost against a baseline."""
-    excess = np.subtract(costs, baseline, dtype=float)
-    wins = int((excess < -NOISE).sum())
-    losses = int((excess > NOISE).sum())
-    return Tally(wins, len(excess) - wins - losses, losses)
 
 
 def wilson(count: int, total: int) -> Interval:

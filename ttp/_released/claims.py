@@ -3,24 +3,23 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ttp._released.size import NODES_PER_STEP, nodes, trend
 from ttp.engines import solve
 from ttp.problem.instance import Instance, Weights
 from ttp.problem.plan import Plan
 from ttp.study.examples import figure_5_1, rounds_to_converge
 from ttp.study.runner import Study
-from ttp.study.size import NODES_PER_STEP, nodes, trend
 from ttp.study.statistics import (
     NOISE,
     Interval,
     mean_interval,
     percent_change,
     percent_of,
-    tally,
     wilson,
 )
 from ttp.study.trial import STATIC
@@ -40,6 +39,25 @@ MOST_PERCENT = 50
 ALMOST_ALL_PERCENT = 80
 ABOUT_AS_WELL_PERCENT = 2
 NIL_MINUTES = 0.5  # less would be printed as Table 5.1's 0
+
+
+class Tally(NamedTuple):
+    """On how many shifts one policy cost less than another, the same, and more."""
+
+    wins: int
+    ties: int
+    losses: int
+
+    def __str__(self) -> str:
+        return f"{self.wins} won, {self.ties} tied, {self.losses} lost"
+
+
+def tally(costs: Any, baseline: Any) -> Tally:
+    """The shifts won, tied and lost against a baseline."""
+    excess = np.subtract(costs, baseline, dtype=float)
+    wins = int((excess < -NOISE).sum())
+    losses = int((excess > NOISE).sum())
+    return Tally(wins, len(excess) - wins - losses, losses)
 
 
 class Claim(NamedTuple):
