@@ -1,5 +1,6 @@
 """The book of the quick chain and of one page of our own, opened from a disk with no network."""
 
+import re
 import shutil
 
 import nbformat
@@ -13,6 +14,13 @@ from ttp.report.pages import captions
 from ttp.viz.atlas.maps import shift_map
 
 PHONE = {"width": 375, "height": 700}
+# The equations' numbers and the tables' first cells that are lost once every table is scrolled.
+OUT_OF_VIEW = """() => {
+    for (const table of document.querySelectorAll("table")) table.parentElement.scrollLeft = 9999;
+    return [...document.querySelectorAll(".equation > p, article td:first-child")]
+        .map(element => [element.textContent, element.getBoundingClientRect()])
+        .filter(([, box]) => box.left < 0 || box.right > innerWidth);
+}"""
 PROSE = r"""# A sample
 
 Each call $i \in I$ has $x_{ij} < y_{ij}$. See [the manual](../docs/running.md#the-cache), and
@@ -23,7 +31,7 @@ $$
 \sum_r a_{ir} \theta_r &\ge 1 && \forall i \in I \\
 \theta_r &\in \{0, 1\} && \forall r \in R
 \end{aligned}
-\tag{3.16}
+\tag{9.16}
 $$
 
 1. Add.
@@ -61,12 +69,14 @@ def test_a_page_has_its_equations_captions_folds_and_map(tab, book):
     page.evaluate("MathJax.startup.promise")
     article = page.locator("article")
     assert article.locator("mjx-container > svg").count() == 4
-    assert article.locator("[data-mml-node=mlabeledtr]").count() == 1
+    assert article.locator("#equation-9-16 > p").inner_text() == "(9.16)"
     assert article.locator("td").inner_text() == "$x$"
     assert article.locator(".result-caption").all_inner_texts() == [
-        "Table 1. Zones <b>$x$</b>. (Table 5.1 of the thesis.)",
-        "Map 1. A map.",
+        "Table\xa05.1. Zones <b>$x$</b>. CSV",
+        "Map\xa01. A map.",
     ]
+    csv = article.get_by_role("link", name="CSV").get_attribute("href")
+    assert (book / csv).read_text() == "zone\n$x$\n"
     manual = article.get_by_role("link", name="the manual").get_attribute("href")
     assert manual == "docs/running.html#the-cache"
     assert article.get_by_role("link", name="a quokka").count() == 0
@@ -80,19 +90,51 @@ def test_a_page_has_its_equations_captions_folds_and_map(tab, book):
     assert tab.refused == []
 
 
-def test_search_finds_the_chapters_and_the_reference(tab, book):
-    for word, found in (("quokka", "A sample"), ("p_median", "ttp.p_median")):
-        tab.page.goto(f"{(book / 'search.html').as_uri()}?q={word}")
-        tab.page.locator("ul.search").get_by_role("link", name=found).first.wait_for()
+def test_the_front_page_has_the_answer_the_figure_the_map_and_three_ways_in(tab, book):
+    article = tab.open(book / "index.html").locator("article")
+    assert article.locator(".answer").count() and article.locator("figure img").count() == 1
+    article.locator("iframe").scroll_into_view_if_needed()
+    article.frame_locator("iframe").get_by_role("button", name="Play").wait_for()
+    assert article.locator(".ways a").count() == 3
+    article.get_by_role("link", name="Read it in ten minutes").click()
+    tab.page.wait_for_url("**/summary.html")
+    assert article.locator(".answer").count() >= len(list(book.glob("[0-9]*.html")))
+
+
+def test_every_link_leads_to_a_place_on_the_site(book):
+    pages = {path: path.read_text("utf-8") for path in [*book.glob("*.html"), *book.glob("docs/*")]}
+    broken = []
+    for path, text in pages.items():
+        article = text.partition("<article")[2].partition("</article>")[0]
+        for file, place in re.findall(r'<a [^>]*href="(?!http)([^"#]*)#?([^"]*)"', article):
+            target = (path.parent / file).resolve() if file else path
+            if not target.is_file() or (place and f'id="{place}"' not in pages[target]):
+                broken.append((path.name, file, place))
+    assert broken == []
+    assert 'href="05_results.html#table-5-1"' in pages[book / "index.html"]
+
+
+def test_search_finds_sections_and_shows_excerpts(tab, book):
+    for query, link, excerpt in (
+        ("do quokkas pay", "sample.html#a-sample", "a quokka"),
+        ("(3.11)", "03_static_routing.html#equation-3-11", "(3.11)"),
+        ("p_median", "api.html#ttp.p_median", ""),
+    ):
+        tab.page.goto(f"{(book / 'search.html').as_uri()}?q={query}")
+        first = tab.page.locator("ul.search li").first
+        assert first.locator("a").get_attribute("href") == link
+        assert excerpt in first.locator(".context").inner_text()
     assert tab.refused == []
 
 
 def test_every_chapter_fits_a_phone_with_its_equations_and_pictures(tab, book, quick_chain):
     tab.page.set_viewport_size(PHONE)
-    for notebook in quick_chain.executed.glob("*.ipynb"):
-        page = tab.open(book / f"{notebook.stem}.html")
+    for name in ["index", *(notebook.stem for notebook in quick_chain.executed.glob("*.ipynb"))]:
+        page = tab.open(book / f"{name}.html")
         page.evaluate("window.MathJax?.startup?.promise")
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], notebook
-        assert page.locator("[data-mml-node=merror]").all_text_contents() == [], notebook
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), notebook
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], name
+        assert page.locator("[data-mml-node=merror]").all_text_contents() == [], name
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), name
+        assert "NaN" not in page.locator("td").all_text_contents(), name
+        assert page.evaluate(OUT_OF_VIEW) == [], name
     assert tab.refused == []

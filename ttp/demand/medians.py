@@ -1,5 +1,7 @@
 """The p-median problem, solved to proven optimality with the model (3.1)-(3.4)."""
 
+from __future__ import annotations  # or help() spells out ArrayLike
+
 import math
 from dataclasses import dataclass
 from functools import partial

@@ -1,11 +1,13 @@
 """Checked, frozen records that load from JSON with one clear message when they cannot."""
 
+import inspect
 import json
 import os
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from types import SimpleNamespace
+from typing import Any, Self, TypeVar, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -22,6 +24,14 @@ class Record(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """Let help() show plain types, without the checks that are attached to them."""
+        fields = inspect.signature(cls).parameters.values()
+        checked = SimpleNamespace(__annotations__={f.name: f.annotation for f in fields})
+        plain = get_type_hints(checked, {})
+        cls.__signature__ = inspect.Signature([f.replace(annotation=plain[f.name]) for f in fields])
 
 
 _Kind = TypeVar("_Kind", bound=Record)

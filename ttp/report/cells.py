@@ -31,6 +31,7 @@ def source(function: Any) -> None:
     code = textwrap.dedent(inspect.getsource(getattr(function, "py_func", function)))
     # Inline colours on a light ground read the same in every theme, and in the book.
     box = "color: #222; padding: 0.6em; overflow-x: auto"
-    formatter = HtmlFormatter(noclasses=True, cssclass="source", cssstyles=box)
+    lines = "white-space: pre-wrap; margin: 0; color: inherit; background: none"
+    formatter = HtmlFormatter(noclasses=True, cssclass="source", cssstyles=box, prestyles=lines)
     page = highlight(code, PythonLexer(), formatter)
     display({"text/html": page, "text/plain": code}, raw=True)

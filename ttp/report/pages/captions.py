@@ -1,7 +1,8 @@
 """Note in an executed notebook which file each output is, and what its caption says.
 
 A cell's ``metadata["ttp"]["files"]`` lists what the cell saved, each with its ``file``, its
-``caption``, and the position of the ``output`` that shows it, if one does.
+``caption``, and the position of the ``output`` that shows it, if one does. A table
+has its ``csv`` too, for the book.
 """
 
 import base64
@@ -33,6 +34,8 @@ def attach(cells: Sequence[Any], saved_by: Mapping[str, int], folder: Path) -> N
             continue
         caption, _ = read_caption(path.parent / CAPTIONS / f"{path.name}.json")
         entry = {"file": file, "caption": caption, "output": None}
+        if path.suffix == ".csv":
+            entry["csv"] = path.read_bytes().decode()
         cells[position].metadata.setdefault("ttp", {"files": []})["files"].append(entry)
     for cell in cells:
         _match(cell.metadata.get("ttp", {}).get("files", []), cell.get("outputs", []), folder)

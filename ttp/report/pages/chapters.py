@@ -3,17 +3,20 @@
 The page is the same on any machine. What depends on a clock goes to a page in the timings.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from itertools import groupby
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import nbformat
 from bs4 import BeautifulSoup
 
-from ttp.problem.files import write_atomically
+from ttp.problem.files import shipped, write_atomically
 from ttp.report.gallery import CHAPTERS, GENERATED, literal
 from ttp.report.output import TIMINGS
 from ttp.report.pages import tables
+from ttp.report.pages.links import Linker
 from ttp.report.pages.markup import fenced, github_maths, relink
 from ttp.report.pages.parts import Code, Part, Prose, Result, parts
 
@@ -22,10 +25,12 @@ _ONLY_LIVE = "*This output shows only in JupyterLab and in the book.*"
 
 def write_chapter(notebook: Any, name: str, folder: Path) -> None:
     """Write the notebook's pages into the ``folder`` that holds its figures."""
+    others = {p.stem: nbformat.read(p, 4) for p in sorted(shipped("notebooks").glob("*.ipynb"))}
+    link = partial(Linker(others).link, here=f"notebooks/{name}.ipynb")
     chapter = []
     timed = []
     for by_clock, run in groupby(parts(notebook), _by_clock):
-        texts = [_text(part, folder) for part in run]
+        texts = [_text(part, folder, link) for part in run]
         if by_clock:
             timed += texts
             chapter.append(f"*[What the clock measured here](../{TIMINGS}/{name}.md) varies.*")
@@ -48,18 +53,15 @@ def _by_clock(part: Part) -> bool:
     return isinstance(part, Result) and part.timed
 
 
-def _text(part: Part, folder: Path) -> str:
+def _text(part: Part, folder: Path, link: Callable[[str], str]) -> str:
+    def prose(text: str) -> str:
+        return github_maths(relink(link(text), _moved)).strip()
+
     if isinstance(part, Prose):
-        return _prose(part.text)
+        return prose(part.text)
     if isinstance(part, Code):
         return f"<details><summary>Code</summary>\n\n{fenced(part.text, 'python')}\n\n</details>"
-    if part.file:
-        return _saved(part, folder)
-    return _output(part.data)
-
-
-def _prose(text: str) -> str:
-    return github_maths(relink(text, _moved)).strip()
+    return part.place + _saved(part, folder, prose) if part.file else prose(_output(part.data))
 
 
 def _moved(path: str) -> str:
@@ -69,13 +71,13 @@ def _moved(path: str) -> str:
     return f"../{path}" if path.startswith("../") else f"../../notebooks/{path}"
 
 
-def _saved(result: Result, folder: Path) -> str:
+def _saved(result: Result, folder: Path, prose: Callable[[str], str]) -> str:
     """A figure, table or map with its caption. The pictures are linked, never copied."""
     file = PurePosixPath(result.file)
     number = f"**{result.number}.** " if result.number else ""
-    caption = number + literal(result.caption)
+    caption = number + prose(literal(result.caption))
     if file.suffix == ".csv":
-        return f"{caption} [CSV](../{file})\n\n{_output(result.data)}".strip()
+        return f"{caption} [CSV](../{file})\n\n{prose(_output(result.data))}".strip()
     if file.suffix == ".html":
         caption += f" [Interactive map](../{file}), to open in a browser."
     picture = file.with_suffix(".png")
@@ -85,10 +87,8 @@ def _saved(result: Result, folder: Path) -> str:
 
 
 def _output(data: dict[str, Any]) -> str:
-    if "text/markdown" in data:
-        return _prose(data["text/markdown"])
-    if "text/latex" in data:
-        return _prose(data["text/latex"])
+    if text := data.get("text/markdown") or data.get("text/latex"):
+        return str(text)
     if any(kind.startswith("image/") for kind in data):
         return _ONLY_LIVE
     if "text/html" not in data:
@@ -98,15 +98,4 @@ def _output(data: dict[str, Any]) -> str:
         return _ONLY_LIVE
     if page.find(class_="source"):
         return fenced(data["text/plain"].rstrip(), "python")
-    return "\n\n".join(filter(None, _paragraphs(page)))
-
-
-def _paragraphs(element: Any) -> Iterator[str]:
-    """The tables in a piece of HTML, and the text between them."""
-    if element.name == "table":
-        yield tables.markdown(tables.grid(element))
-    elif element.name and element.find("table"):
-        for child in element.children:
-            yield from _paragraphs(child)
-    elif element.name != "style":
-        yield literal(element.get_text())
+    return "\n\n".join(tables.paragraphs(page))

@@ -7,7 +7,21 @@ _CODE = r"(?P<code>^[ >]*(?P<fence>`{3,}).*?^[ >]*(?P=fence)|(?P<ticks>`+)[^`]+?
 _DISPLAY = r"(?:\s*^(?P<indent> *))?\$\$(?P<display>.+?)\$\$ *\n*"
 _INLINE = r"\$(?P<inline>(?:(?!\n\n)(?:\\.|[^$\\]))+)\$"
 _LINK = r"(?P<image>!?)\[(?P<words>(?:[^\[\]]|\[[^\]]*\])*)\]\((?P<target>[^)\s]+)\)"
+_HEADING_OR_HTML = r"^#+ [^\n]*|<summary>.*?</summary>|</?[a-z][^<>\n]*>"
 _FLAGS = re.DOTALL | re.MULTILINE
+TAG = re.compile(r"\\tag\{([^{}]*)\}")
+
+
+def anchor(name: str) -> str:
+    """The id of a place on a page, such as table-5-1 for "Table 5.1" or equation-3-5 for (3.5)."""
+    words = name.replace("(", "equation ").replace("'", " prime")
+    return "-".join(re.findall(r"\w+", words.lower()))
+
+
+def in_prose(pattern: str, replace: Callable[[re.Match[str]], str], text: str) -> str:
+    """Substitute, but not inside code, an equation, a link, a heading or an HTML tag."""
+    either = "|".join([f"(?P<found>{pattern})", _CODE, _DISPLAY, _INLINE, _LINK, _HEADING_OR_HTML])
+    return re.sub(either, lambda m: replace(m) if m["found"] else m[0], text, flags=_FLAGS)
 
 
 def relink(text: str, move: Callable[[str], str | None]) -> str:
@@ -35,10 +49,12 @@ def github_maths(text: str) -> str:
             return match[0]
         indent = match["indent"] or ""
         lines = ["```math", *_github_tex(match["display"]).strip().splitlines(), "```"]
+        for number in TAG.findall(match["display"]):
+            lines = [f'<a id="{anchor(f"({number})")}"></a>', "", *lines]
         return "\n\n" + "".join(f"{indent}{line.strip()}\n" for line in lines) + "\n"
 
     changed = re.sub("|".join([_CODE, _DISPLAY, _INLINE]), replace, text, flags=_FLAGS)
-    return re.sub(r"\n{3,}(?= *```math)", "\n\n", changed)
+    return re.sub(r"\n{3,}(?= *(```math|<a id))", "\n\n", changed)
 
 
 def fenced(text: str, language: str) -> str:
@@ -51,6 +67,6 @@ def fenced(text: str, language: str) -> str:
 
 def _github_tex(tex: str) -> str:
     """The same equation in plainer TeX: without tags, operator names or angle brackets."""
-    tex = re.sub(r"\\tag\{([^{}]*)\}", r"\\qquad \\text{(\1)}", tex)
+    tex = TAG.sub(r"\\qquad \\text{(\1)}", tex)
     tex = re.sub(r"\\operatorname\*?\{([^{}]*)\}", r"\\mathop{\\mathrm{\1}}", tex)
     return tex.replace("<", r"\lt ").replace(">", r"\gt ")

@@ -11,6 +11,7 @@ from typing import Any
 
 from ttp.report.gallery import thesis_name
 from ttp.report.output import TIMINGS
+from ttp.report.pages.markup import anchor
 
 _KINDS = {".png": "Figure", ".csv": "Table", ".html": "Map"}
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -44,6 +45,12 @@ class Result:
     file: str = ""
     number: str = ""
     caption: str = ""
+    csv: str = ""
+
+    @property
+    def place(self) -> str:
+        """What a link to a table or a figure of the thesis leads to."""
+        return f'<a id="{anchor(self.number)}"></a>\n\n' if thesis_name(self.file) else ""
 
 
 Part = Prose | Code | Result
@@ -84,14 +91,13 @@ def _results(cell: Any, counts: Counter[str]) -> Iterator[Result]:
 def _saved(entry: dict[str, Any], data: dict[str, Any], counts: Counter[str]) -> Result:
     file = PurePosixPath(entry["file"])
     kind = _KINDS[file.suffix]
-    number = ""
-    if data:
+    number = thesis_name(file.name)
+    caption = entry["caption"].removeprefix(number).lstrip(".: ")
+    if data and not number:
         counts[kind] += 1
         number = f"{kind} {counts[kind]}"
-    caption = entry["caption"]
-    if original := thesis_name(file.name):
-        caption = f"{caption.removeprefix(original).lstrip('.: ')} ({original} of the thesis.)"
-    return Result(data, file.parent.name == TIMINGS, str(file), number, caption)
+    timed = file.parent.name == TIMINGS
+    return Result(data, timed, str(file), number, caption, entry.get("csv", ""))
 
 
 def _outputs(cell: Any) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -119,15 +125,14 @@ def _code(cell: Any) -> str:
 
 
 def _without_templates(source: str) -> str:
-    """Code in which each ``say`` has lost its text, since the finished sentence follows."""
+    """Code without its ``say`` statements, as their sentences follow. A nested one stays."""
     try:
         tree = ast.parse(source)
     except SyntaxError:  # IPython's own syntax
         return source
-    statements = [statement.value for statement in tree.body if isinstance(statement, ast.Expr)]
     shorter = source
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and ast.unparse(node.func) == "say":
-            call = ast.get_source_segment(source, node) or ""
-            shorter = shorter.replace(call, "" if node in statements else "say(...)", 1)
+    for statement in tree.body:
+        code = ast.get_source_segment(source, statement) or ""
+        if code.startswith("say("):
+            shorter = shorter.replace(code, "", 1)
     return shorter

@@ -1,6 +1,7 @@
 """Read the HTML tables that pandas shows, and write them in Markdown."""
 
 import re
+from collections.abc import Iterator
 from itertools import product, takewhile
 from typing import Any
 
@@ -18,6 +19,17 @@ _NOISE = re.compile(r"-(0(?:\.0+)?)|-?\d(?:\.\d+)?e-(?:1\d|[2-9]\d)")
 def tables_in(page: str) -> list[Grid]:
     """Every table in a piece of HTML."""
     return [grid(table) for table in BeautifulSoup(page, "html.parser").find_all("table")]
+
+
+def paragraphs(element: Any) -> Iterator[str]:
+    """The tables in a piece of HTML and the text between them, in Markdown."""
+    if element.name == "table":
+        yield markdown(grid(element))
+    elif element.name and element.find("table"):
+        for child in element.children:
+            yield from paragraphs(child)
+    elif element.name != "style" and (text := literal(element.get_text())):
+        yield text
 
 
 def grid(table: Any) -> Grid:
@@ -39,7 +51,9 @@ def grid(table: Any) -> Grid:
         " ".join(line[column] for line in lines[:heading_rows]).strip() for column in range(width)
     ]
     body = lines[heading_rows:]
-    only_counts_rows = not headings[0] and all(line[0].isdigit() for line in body)
+    only_counts_rows = not headings[0] and all(
+        re.fullmatch(r"\d+|\.\.\.", line[0]) for line in body
+    )
     first = 1 if only_counts_rows and heading_rows and width > 1 else 0
     return [line[first:] for line in (headings, *body)]
 
