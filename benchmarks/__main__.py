@@ -26,6 +26,7 @@ USUAL = {
     "days": "days.main",
     "days-tenfold": "days.tenfold",
     "surprises": "surprises.main",
+    "unsure": "surprises.unsure",
     "release-static": "release.static",
     "release-thesis": "release.thesis",
     "release-anticipate": "release.anticipate",
