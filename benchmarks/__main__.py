@@ -23,6 +23,7 @@ USUAL = {
     "dispatch": "dispatch.thesis",
     "city-day": "dispatch.city_day",
     "anticipate": "dispatch.anticipate",
+    "relocate": "relocate.main",
     "days": "days.main",
     "days-tenfold": "days.tenfold",
     "surprises": "surprises.main",

@@ -20,6 +20,7 @@ from ttp.fast.long_bounds import lower_bound
 from ttp.fast.long_routes import improve
 from ttp.fast.master import Master
 from ttp.fast.packed import PackedInstance
+from ttp.fast.policies.relocation import best_move, city_of
 from ttp.fast.pools import stack
 from ttp.fast.pricer import Pricer
 from ttp.fast.rows import Rows
@@ -92,6 +93,9 @@ def _load_kernels() -> None:
     best_endings(data, data, insert_cheapest(data, plan, 0), rows.prices(rows.upper))
     renumbered(plan, np.zeros(1, np.int64))
     play_out(data, plan, np.full(1, NONE), data.calls[None].copy(), np.zeros((1, 1)), 0.0)
+    best_move(
+        city_of(np.ones((1, 1)), np.ones(1), 1, 0), np.zeros(1, int), np.zeros(1), 0, 1.0, 1.0
+    )
     columns_after(plan, np.zeros((0, 6), np.int64))
     improve(packed, plan, 0, np.random.default_rng(0), Budget())
     lower_bound(packed, plan, Budget())

@@ -5,7 +5,7 @@ from ttp.dispatch.areas import Areas, balanced_areas
 from ttp.dispatch.pyomo_dcg import PyomoDCG
 from ttp.dispatch.queues import CommonQueue, FirstCome
 from ttp.dispatch.view import Idle, Policy, PolicyError, View
-from ttp.fast import DCG, Foresight
+from ttp.fast import DCG, Foresight, best_move
 from ttp.policies import POLICIES
 
 __all__ = [
@@ -21,5 +21,6 @@ __all__ = [
     "PyomoDCG",
     "View",
     "balanced_areas",
+    "best_move",
 ]
 __getattr__ = _released.names_of(__all__, "dispatch")

@@ -23,6 +23,7 @@ from ttp.study.statistics import (
     slope,
     wilson,
 )
+from ttp.study.steady import steady_days
 from ttp.study.trial import HINDSIGHT, STATIC, at_start, ceiling
 
 __all__ = [
@@ -57,6 +58,7 @@ __all__ = [
     "service_levels",
     "slope",
     "small_case",
+    "steady_days",
     "wilson",
 ]
 __getattr__ = _released.names_of(__all__, "study")

@@ -34,6 +34,7 @@ _POLICY_COLOURS = {
     "anticipate": "#882255",
     "insertion": "#8c6d31",
     "foresight": "#44aa99",
+    "relocate": "#ee3377",
     "first-come": "#cc6677",
     "nearest": "#117733",
     "common-queue": "#6699cc",

@@ -1,7 +1,7 @@
 """The fast policies by name."""
 
 from ttp.dispatch.view import Policy
-from ttp.fast.policies import anticipate, dcg, greedy, reoptimise
+from ttp.fast.policies import anticipate, dcg, greedy, relocate, reoptimise
 
 POLICIES: dict[str, type[Policy]] = {
     "ttp-greedy": greedy.Greedy,
@@ -14,4 +14,5 @@ POLICIES: dict[str, type[Policy]] = {
     "anticipate": anticipate.Anticipate,
     "insertion": greedy.Insertion,
     "foresight": reoptimise.Foresight,
+    "relocate": relocate.Relocate,
 }

@@ -1,0 +1,49 @@
+"""Days in Santiago whose calls come at a steady rate, so that the load can be set."""
+
+import numpy as np
+
+from ttp.demand import cutting, santiago, shifts
+from ttp.demand.assumptions import Assumptions
+from ttp.demand.synthetic import synthetic_year
+from ttp.demand.workdays import DAY, OPENS
+from ttp.problem.errors import InputError
+from ttp.problem.instance import Instance
+
+CALLING = 600  # minutes a day in which calls come; the last two hours clear the queue
+PROMISE = 480  # minutes, after which waiting is lateness
+
+
+def steady_days(assumptions: Assumptions, load: float, calls: int, run: int = 0) -> Instance:
+    """Whole days with about so many calls, which come at random from 07:00 to 17:00.
+
+        load = calls a minute × mean minutes of repair / technicians
+
+    Each call copies the zone and the repair of one made from the study's first day on. The zones'
+    ``demand`` is counted from the calls before that day, and the forecast is the true rate. Each
+    ``run`` draws other calls, and other homes by demand.
+    """
+    if not (0 < load <= 2 and calls >= 1):
+        raise InputError(f"needs a load above 0 and up to 2, and calls; got {load!r} and {calls!r}")
+    past, _ = shifts.history(assumptions)
+    later = synthetic_year(assumptions).iloc[len(past) :]
+    shares = 100 * past["zone"].value_counts(normalize=True)
+    zones = [z.model_copy(update={"demand": shares.get(z.name, 0.0)}) for z in santiago.zones()]
+    fleet = assumptions.technicians(usual=6)
+    a_day = load * fleet * CALLING / later["service"].mean()
+    mornings = OPENS + DAY * np.arange(max(1, round(calls / a_day)))
+
+    rng = np.random.default_rng([assumptions.seed, run])
+    technicians = cutting.technicians(zones, fleet, rng)
+    times = np.repeat(mornings, rng.poisson(a_day, len(mornings)))
+    times = np.sort(times + rng.integers(CALLING, size=len(times)))
+    drawn = later.take(rng.integers(len(later), size=len(times)))
+    return cutting.cut(
+        drawn.assign(id=[f"c{j + 1}" for j in range(len(times))], time=times, due=times + PROMISE),
+        cutting.Window(since=OPENS, start=OPENS, until=np.inf),
+        day=DAY,
+        weights=assumptions.weights,
+        zones=zones,
+        travel=shifts.scaled(assumptions, santiago.travel_minutes()).tolist(),
+        technicians=technicians,
+        forecast=[{"from": t, "to": t + CALLING, "calls": a_day} for t in mornings.tolist()],
+    )
