@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from pytest import approx
-from tests.routing.test_fast import proven_from_a_poor_plan
 
 import ttp
 from tests.dispatch.road import line
+from tests.fast.test_engine import proven_from_a_poor_plan
 from tests.random_shifts import MIXES, brute_force, random_shift
 from tests.support import RULES, case, independent_faults
 

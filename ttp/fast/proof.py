@@ -17,7 +17,7 @@ from ttp.fast.pools import distinct, least_first, stack
 from ttp.fast.pricer import Pricer
 from ttp.fast.rows import Rows
 from ttp.routing.budget import Budget
-from ttp.routing.generation import TOLERANCE, Priced, generate
+from ttp.routing.generation import Priced, generate
 
 # Numbers of routes
 MOST_ROUTES = 2_000_000
@@ -45,14 +45,15 @@ def prove(best: Incumbent, pricer: Pricer, duals: np.ndarray, budget: Budget) ->
     No route may have a negative reduced cost at ``duals``. Narrow gaps come first: they are quick,
     and usually hold a better plan, which narrows the gap that remains.
     """
-    floor = pricer.rows.lower_bound(duals, -TOLERANCE)
+    tolerance = pricer.rows.tolerance(duals)
+    floor = pricer.rows.lower_bound(duals, -tolerance)
     best.prove(floor)
     most = MOST_DENSE_ROUTES if len(pricer.rows.cell_row) else MOST_ROUTES
     width = max(FIRST_SHARE * (best.target - floor), NARROWEST)
     too_wide = math.inf
     while budget.left and not best.optimal:
         width = min(width, best.target - floor)
-        listed = pricer.every(duals, width + TOLERANCE, most, budget)
+        listed = pricer.every(duals, width + tolerance, most, budget)
         if listed is None:
             too_wide = width
             width = (width + max(best.bound - floor, 0)) / 2
@@ -63,7 +64,8 @@ def prove(best: Incumbent, pricer: Pricer, duals: np.ndarray, budget: Budget) ->
         bound = _settle(best, pricer.rows, listed, duals, reach, budget)
         best.prove(min(bound, reach))
         budget.report(bound=best.bound)
-        if bound < min(reach, best.target) - ROUNDING or too_wide < TOO_CLOSE * width:
+        is_last = width >= best.target - floor or too_wide < TOO_CLOSE * width
+        if is_last or bound < min(reach, best.target) - tolerance:
             return
         growth = GROWTH if len(listed) < MOST_BRANCHED else SLOW_GROWTH
         width = min(width * growth, (width + too_wide) / 2)
@@ -79,9 +81,10 @@ class _Inspection:
 
     def __call__(self, value: float, duals: np.ndarray, budget: Budget) -> Priced:
         self.reduced = self.costs - self.entries @ duals
-        least = min(self.reduced.min(initial=0), -TOLERANCE)
+        self.tolerance = self.rows.tolerance(duals)
+        least = min(self.reduced.min(initial=0), -self.tolerance)
         self.bound = self.rows.lower_bound(duals, least)
-        wanted = np.flatnonzero(self.reduced < -TOLERANCE)
+        wanted = np.flatnonzero(self.reduced < -self.tolerance)
         wanted = wanted[least_first(self.reduced[wanted], COLUMNS_PER_ROUND)]
         return Priced(self.listed[wanted], least, self.bound)
 
@@ -104,7 +107,7 @@ def _settle(
         bounds.append(bound)
         best.offer(master.whole_plan())
 
-        stalled = len(bounds) > 4 and bound - bounds[-4] < STALLED * (best.target - bound)
+        stalled = len(bounds) > 4 and bound - bounds[-4] <= STALLED * (best.target - bound)
         searching = len(bounds) % ROUNDS_PER_SEARCH == 1
         if bound < best.target and (searching or stalled):
             promising = listed[least_first(priced.reduced, FEW_ROUTES)]
@@ -112,7 +115,7 @@ def _settle(
         if bound >= best.target or (bound >= reach and searching):
             return bound
 
-        useful = priced.reduced < best.target - bound + TOLERANCE
+        useful = priced.reduced < best.target - bound + priced.tolerance
         listed = listed[useful]
         reduced = priced.reduced[useful]
         binding = cuts[lp.duals[len(rows.upper) - len(cuts) :] < -ROUNDING]
@@ -123,7 +126,7 @@ def _settle(
             continue
 
         # Cuts have done what they can: branch over what is left.
-        listed = listed[reduced < reach - bound + TOLERANCE]
+        listed = listed[reduced < reach - bound + priced.tolerance]
         if bound >= reach or len(listed) > MOST_BRANCHED:
             break
         last = IntegerMaster(rows.with_cuts(binding), distinct(stack(best.plan, listed)))

@@ -18,6 +18,9 @@ from ttp.fast.kernels.tables import count_by_line, rows_met
 from ttp.fast.packed import PackedInstance
 from ttp.fast.pools import least_first, stack
 from ttp.problem.coverage import covered_sum
+from ttp.routing.generation import TOLERANCE
+
+PRECISION = 5e-14  # of a route's sum of duals, as a share of the largest
 
 
 class Extras(NamedTuple):
@@ -167,6 +170,10 @@ class Rows:
             point=duals[self.point_row],
             worth=worth,
         )
+
+    def tolerance(self, duals: np.ndarray) -> float:
+        """A reduced cost is negative only below minus this. Large duals round coarsely."""
+        return TOLERANCE + PRECISION * float(np.abs(duals).max(initial=0))
 
     def lower_bound(self, duals: np.ndarray, least: float) -> float:
         """The Lagrangian bound, valid for any duals if no reduced cost is below ``least``:

@@ -27,7 +27,7 @@ class Restricted(Protocol):
     routes: Any
 
     def add(self, routes: Any) -> None:
-        """Append columns."""
+        """Append the columns that it lacks."""
 
     def relax(self, budget: Budget) -> tuple[float, Any] | None:
         """The LP's optimum and its duals, or None if time ran out."""
@@ -75,4 +75,6 @@ def generate(
         if not len(priced.routes) or len(history) >= rounds:
             break
         master.add(priced.routes)
+        if len(master.routes) == history[-1].columns:
+            break  # it had them all: their reduced costs were rounding
     return Relaxation(bound, duals, converged, tuple(history))

@@ -71,8 +71,8 @@ class PyomoEngine:
         self._fined = False  # whether the last LP used such a route
 
     def add(self, routes: Sequence[Route]) -> None:
-        """Append columns."""
-        self.routes += routes
+        """Append the columns that it lacks."""
+        self.routes = list(dict.fromkeys([*self.routes, *routes]))
 
     def master(self, routes: Sequence[Route], *, integer: bool = False) -> pyo.ConcreteModel:
         """The master over these columns, with a fine on those that break the user's constraint."""

@@ -12,7 +12,7 @@ from ttp.fast.pools import distinct, least_first, pool_of, stack
 from ttp.fast.rows import Rows
 from ttp.problem.instance import Call
 from ttp.routing.budget import Budget
-from ttp.routing.generation import TOLERANCE, Priced
+from ttp.routing.generation import Priced
 
 
 class StoredColumns:
@@ -48,7 +48,7 @@ class StoredColumns:
     def __call__(self, value: float, duals: np.ndarray, budget: Budget) -> Priced:
         data = self.rows.packed.arrays
         self.reduced = best_endings(data, self._always, self.columns, self.rows.prices(duals))
-        wanted = self.best(len(duals), below=-TOLERANCE)  # as many as a basis holds
+        wanted = self.best(len(duals), -self.rows.tolerance(duals))  # what a basis holds
         # Once none is wanted, the LP's value bounds the plans that are made of stored columns.
         return Priced(wanted, self.reduced.min(initial=0), -math.inf if len(wanted) else value)
 
