@@ -108,7 +108,7 @@ def make_plan(
         overtime=math.fsum(stop.overtime or 0.0 for stop in stops),
         routes=tuple(routes),
         deferred=tuple(
-            Deferred(call=call.id, reason=why_deferred(instance, call, static, by_choice))
+            Deferred(call=call.id, reason=why_deferred(instance, call, static, by_choice, routes))
             for call in left
         ),
         cancelled=tuple(str(wait.call) for wait in gone),
