@@ -33,6 +33,7 @@ RESHUFFLES = 1 / 5  # for each rival of the first kind
 RELOCATIONS = 1 / 4
 FULL_EFFORT = 90  # calls and technicians; a larger shift gets fewer rivals and races
 FULL_QUEUE = 1.25  # calls per technician; so does a longer queue, which leaves less to win
+FULL_FLEET = 25  # and a larger fleet, on which each scenario takes longer to play
 REMEMBERED = 200  # the latest calls, which imagined ones are modelled on
 WORTHWHILE = 1e-6  # a smaller saving is rounding
 
@@ -85,7 +86,8 @@ def _effort(waiting: int, fleet: int) -> float:
     """The share of the full number of rivals that a decision gets."""
     by_size = (FULL_EFFORT / (waiting + fleet)) ** 2
     by_queue = FULL_QUEUE * fleet / max(waiting, 1)
-    return min(1.0, by_size, by_queue)
+    by_fleet = FULL_FLEET / fleet
+    return min(1.0, by_size, by_queue, by_fleet)
 
 
 def _race(

@@ -127,7 +127,12 @@ def relocations(packed: PackedInstance, option: Option, soon: float, count: int)
 
     found = []
     idle_soon = np.flatnonzero((free < soon) & (option.moves == NONE))
-    for t in {(zone[t], data.technicians[t]["kind"]): t for t in idle_soon}.values():
+    unlike = np.array(
+        [*{(zone[t], data.technicians[t]["kind"]): t for t in idle_soon}.values()], int
+    )
+    # Those with the most colleagues close by are the least missed.
+    crowding = np.sort(reach[:, zone[unlike]], axis=0)[:NEAREST].sum(axis=0)
+    for t in unlike[least_first(crowding, 2 * count)]:
         others = np.sort(np.delete(reach, t, axis=0), axis=0)[:NEAREST]
         if not len(others):
             others = data.travel[None, zone[t]]
