@@ -120,6 +120,25 @@ def with_surprises(instance, seed, keys=SURPRISES):
     return Instance.from_dict(data)
 
 
+def with_extreme_weights(instance, seed):
+    """Some weights and priorities become as large or as small as the format allows."""
+    rng = np.random.default_rng(seed)
+
+    def maybe(usual, chance):
+        extreme = rng.choice([1e9, 1e9, 123456789.123, 1e6, 1e-6, 1e-300])
+        return float(extreme) if rng.random() < chance else usual
+
+    given = instance.weights
+    weights = {
+        "waiting": min(1.0, maybe(given.waiting, 0.2)),
+        "travel": maybe(given.travel, 0.2),
+        "coverage": maybe(given.coverage, 0.2),
+        "deferral": maybe(given.deferral, 0.7),
+    }
+    calls = [dict(call) | {"priority": maybe(call.priority, 0.25)} for call in instance.calls]
+    return instance.replace(weights=weights, calls=calls)
+
+
 def brute_force(instance):
     """The least objective over every sharing, order and ending of the calls."""
     endings = [[]] if not instance.idle_points else [[z] for z in set(instance.idle_points)]

@@ -35,7 +35,22 @@ def test_the_bound_is_valid_and_the_search_keeps_the_rules(seed):
     plan = improve(packed, local_search(packed, 0, rng)[0], 100, rng, Budget())
     assert plan[:, LENGTH].sum() == 4
     optimum = brute_force(instance)
-    assert lower_bound(packed, plan, Budget()) <= optimum <= packed.objective(plan) + 1e-6
+    assert lower_bound(packed, plan, 1e6, Budget()) <= optimum <= packed.objective(plan) + 1e-6
+
+
+@pytest.mark.parametrize("rules", [(), *MIXES], ids="+".join)
+def test_walks_bound_every_mix_and_often_closely(rules):
+    close = 0
+    for seed in range(8):
+        instance = random_shift(seed + 8 * len(rules), 6, 2, rules=rules)
+        instance = instance.replace(idle_points=()) if seed else instance
+        packed = PackedInstance(instance)
+        plan = local_search(packed, 0, np.random.default_rng(0))[0]
+        optimum = ttp.solve(instance, exact=True).objective
+        bound = lower_bound(packed, plan, 1e7, Budget())
+        assert bound <= optimum + 1e-6
+        close += bound >= 0.9 * optimum
+    assert close >= 2
 
 
 def test_the_screen_is_exact_where_nobody_is_late_or_early(monkeypatch):

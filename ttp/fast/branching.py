@@ -21,12 +21,9 @@ from ttp.fast.pricer import Pricer
 from ttp.fast.rows import Entries, Rows
 from ttp.fast.small_lp import SmallLP
 from ttp.routing.budget import Budget
-from ttp.routing.generation import TOLERANCE, generate
+from ttp.routing.generation import generate
 
 CLOSE_ENOUGH = 0.01  # of the objective
-USUAL_NODES = 40
-WIDE = 0.03  # such a gap is mostly a poor plan, and is worth a longer wait
-MOST_NODES = 200
 FRACTION = 1e-4  # a value farther than this from a whole number is not one
 
 
@@ -110,14 +107,13 @@ class Tree:
         self.budget = budget
         self.master = _NodeMaster(root.rows, root.routes, penalty=1 + 2 * abs(best.objective))
         self.duals: Any = None
-        self.nodes = 0
         groups = len(self.master.groups)
         everything = _Node(best.bound, np.zeros(groups), np.full(groups, math.inf), pricer.allowed)
         self.leaves = [self.solve(everything)]
 
     def grow(self, by_technician: bool) -> None:
         """Split the lowest leaf, until the gap is small or that leaf cannot be split."""
-        while self.budget.left and self._is_worth_splitting(by_technician):
+        while self.budget.left and self.pricer.work > 0 and self.best.gap >= CLOSE_ENOUGH:
             lowest = self.leaves[0]
             halves = self._by_deferral(lowest)
             if not halves and by_technician:
@@ -132,25 +128,17 @@ class Tree:
 
     def solve(self, node: _Node) -> _Node:
         """A node with its LP solved by column generation. If that stops short, its bound stays."""
-        self.nodes += 1
         node = replace(node, deferred=None, served=None)
         self.master.enter(node)
         with self.pricer.only(node.allowed):
             lp = generate(self.master, self.pricer, self.budget.unseen())
         if lp.converged:
-            fleet = len(node.allowed)
-            node.bound = max(node.bound, lp.history[-1].master - fleet * TOLERANCE)
+            rounding = len(node.allowed) * self.rows.tolerance(lp.duals)
+            node.bound = max(node.bound, lp.history[-1].master - rounding)
             self.master.read(node)
             self.duals = lp.duals
             self.best.offer(self.master.whole_plan())
         return node
-
-    def _is_worth_splitting(self, may_persist: bool) -> bool:
-        gap = self.best.objective - self.best.bound
-        size = abs(self.best.objective)
-        if self.best.optimal or gap < CLOSE_ENOUGH * size:
-            return False
-        return self.nodes < (MOST_NODES if may_persist and gap > WIDE * size else USUAL_NODES)
 
     def _by_deferral(self, node: _Node) -> list[_Node]:
         """If 2.6 calls of a group are deferred: the plans that defer 3 or more, and the rest."""

@@ -7,31 +7,49 @@ import numpy as np
 
 from ttp.fast.branching import Tree
 from ttp.fast.incumbent import Incumbent
+from ttp.fast.kernels.arrays import Arrays
 from ttp.fast.kernels.columns import NONE, POINT, TECHNICIAN, arrivals
 from ttp.fast.local_search import local_search
+from ttp.fast.long_bounds import lower_bound
 from ttp.fast.long_routes import solve_long
 from ttp.fast.master import Master
 from ttp.fast.packed import PackedInstance
 from ttp.fast.pools import calls_of, distinct, least_first, pool_of, stack
 from ttp.fast.pricer import Pricer
 from ttp.fast.proof import prove
+from ttp.fast.restarts import search_on
 from ttp.fast.rows import Rows
 from ttp.problem.plan import Iteration
 from ttp.routing.budget import Budget
 from ttp.routing.generation import generate
 
-LONG_ROUTE = 25  # calls for each technician: pricing would not converge
+# Calls for each technician
+SHORT_ROUTE = 6.5  # pricing converges quickly up to here,
+SHORT_ROUTE_WITH_ROSTER = 4.0
+FEW_CALLS = 30  # or with so few in all
+LONG_ROUTE = 30  # past this, a descent beats ruin and recreate
+
 MOST_STEPS_PER_CALL = 400
 SEARCH_WORK = 7e7  # steps times the places in a plan, at most
 
 # What a solve may spend on its bound, unless it is asked to be exact
 ROUNDS = 300
-LABEL_WORK = 1e9
+LABEL_WORK = 2e7  # and so much more for each call:
+LABEL_WORK_PER_CALL = 4e5
+LARGE = 150  # calls: a larger shift may take longer than seconds
+MOST_LABEL_WORK = 2e9
 EXACT_LABEL_WORK = 4e9
+WALK_WORK = 1.7e8
+
+WIDE = 0.01  # a gap that is worth a longer search
+SUSPECT = 0.03  # one that may well be a call deferred needlessly
+HURRIED = 0.35  # the share of the work that a plan gets when it needs no bound
+LEFT_OVER = 0.6  # the share that remains after column generation has failed
 
 # Each phase's share of the time that is left when it starts
 SEARCH_TIME = 0.3
 BOUND_TIME = 0.75
+RESTART_TIME = 0.6
 POLISH_TIME = 0.4
 
 # Numbers of columns
@@ -75,12 +93,28 @@ def solve_fast(
     *,
     exact: bool = False,
     merge_calls: bool = True,
+    bounded: bool = True,
     start: np.ndarray | None = None,
 ) -> Solved:
-    """Solve a static problem. A pool that will be reused needs ``merge_calls`` off."""
+    """Solve a static problem. A pool that will be reused needs ``merge_calls`` off.
+
+    A plan that need not be ``bounded`` gets less work.
+    """
     data = packed.arrays
     calls = len(data.calls)
-    is_long = calls >= LONG_ROUTE * len(data.technicians) and data.weights.deferral == math.inf
+    per_route = calls / len(data.technicians)
+    is_long = per_route > LONG_ROUTE and data.weights.deferral == math.inf
+    short = SHORT_ROUTE_WITH_ROSTER if data.has_roster else SHORT_ROUTE
+    effort = 1.0 if bounded else HURRIED
+
+    def without_master(effort: float) -> None:
+        if is_long:
+            solve_long(best, rng, budget.share(RESTART_TIME))
+        else:
+            search_on(best, effort, steps, rng, budget.share(RESTART_TIME))
+        if bounded:
+            best.prove(lower_bound(packed, best.plan, effort * WALK_WORK, budget))
+        budget.report(cost=best.objective, bound=best.bound)
 
     # 1. A plan and the first columns, by local search
     steps = 0 if is_long else search_steps(calls, len(data.technicians))
@@ -90,36 +124,39 @@ def solve_fast(
     plan, pool = local_search(packed, first, rng, start=start, columns=wanted, budget=share)
     best = Incumbent(packed, plan)
     budget.report(cost=best.objective)
-    if is_long:
-        solve_long(best, rng, share if exact else budget)
-        pool = best.plan
-        if best.optimal or not exact:
-            return Solved(best, pool, ())
+    if not (exact or per_route <= short or calls <= FEW_CALLS):
+        without_master(effort)
+        return Solved(best, distinct(stack(best.plan, pool)), ())
 
     # 2. The bound, by column generation
     relaxed = _without_distant_promises(packed, best.plan) if merge_calls else packed
     master = Master(Rows(relaxed, merge_calls), pool)
-    pricer = Pricer(master.rows, EXACT_LABEL_WORK if exact else LABEL_WORK)
-    lp = generate(master, pricer, budget.share(BOUND_TIME), math.inf if exact else ROUNDS)
+    pricer = Pricer(master.rows, EXACT_LABEL_WORK if exact else effort * _label_work(data))
+    pricing = budget.share(BOUND_TIME if per_route <= short else SEARCH_TIME)
+    lp = generate(master, pricer, pricing, math.inf if exact else ROUNDS)
     best.prove(lp.bound)
     if not lp.converged:
-        if not is_long:
-            rest = budget.share(POLISH_TIME)
-            best.offer(local_search(packed, steps, rng, start=best.plan, budget=rest)[0])
-            solve_long(best, rng, budget)
-        return Solved(best, master.routes, lp.history)
+        without_master(effort * LEFT_OVER)
+        return Solved(best, distinct(stack(best.plan, master.routes)), lp.history)
 
     # 3. A plan from the LP's solution. With hours or skills, a little branching helps both.
     best.offer(master.whole_plan())
+    tree = None
+    guide = (master, lp.duals)
     if data.has_roster and not data.day and not best.optimal:
+        pricer.work = min(pricer.work, _label_work(data))
         tree = Tree(best, master, pricer, budget.share(BOUND_TIME))
         tree.grow(by_technician=False)
-        solved = tree.solve(tree.leaves[0]).served is not None
-        guide = (tree.master, tree.duals) if solved else (master, lp.duals)
-        pool = _polish(best, *guide, steps, rng, budget)
+        if tree.solve(tree.leaves[0]).served is not None:
+            guide = (tree.master, tree.duals)
+    pool = _polish(best, *guide, steps, rng, budget)
+    if best.gap > WIDE and not data.worth.size:
+        search_on(best, effort * LEFT_OVER, 0, rng, budget.share(POLISH_TIME))
+    if tree and bounded:
+        pricer.work = _label_work(data)
         tree.grow(by_technician=True)
-    else:
-        pool = _polish(best, master, lp.duals, steps, rng, budget)
+        if best.gap > SUSPECT:
+            search_on(best, 2 * effort, 0, rng, budget.share(POLISH_TIME))
 
     # 4. The proof, on the relaxed problem. If its best plan turns out late, on the real one.
     if exact and not best.optimal:
@@ -131,6 +168,13 @@ def solve_fast(
         if loose.optimal and not best.optimal and relaxed is not packed:
             best.merge(solve_fast(packed, rng, budget, exact=True, merge_calls=False).best)
     return Solved(best, pool, lp.history)
+
+
+def _label_work(data: Arrays) -> float:
+    """The labels that pricing may try. Under Chapter 6 few of them dominate another."""
+    calls = len(data.calls)
+    work = (LABEL_WORK + LABEL_WORK_PER_CALL * calls) * max(1, calls / LARGE) ** 3
+    return MOST_LABEL_WORK if data.worth.size else min(work, MOST_LABEL_WORK)
 
 
 def _polish(

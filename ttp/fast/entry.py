@@ -98,4 +98,4 @@ def _load_kernels() -> None:
     )
     columns_after(plan, np.zeros((0, 6), np.int64))
     improve(packed, plan, 0, np.random.default_rng(0), Budget())
-    lower_bound(packed, plan, Budget())
+    lower_bound(packed, plan, 1, Budget())

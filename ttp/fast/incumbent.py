@@ -14,6 +14,7 @@ from ttp.routing.budget import Budget
 from ttp.routing.generation import TOLERANCE
 
 ROUNDING = 1e-9  # objectives this close are equal
+PRECISION = 1e-11  # and so are large ones that differ by this share
 SPARE_TOLERANCES = 10  # beyond one for each route
 NODES = 50  # that HiGHS may branch on, when it only looks for a better plan
 CLOSE = 0.003  # of the objective: so small a gap is not worth its time
@@ -55,7 +56,12 @@ class Incumbent:
     @property
     def target(self) -> float:
         """Any better plan has an objective below this."""
-        return self.objective - self._least_gain
+        return self.objective - max(self._least_gain, PRECISION * abs(self.objective))
+
+    @property
+    def gap(self) -> float:
+        """The share of the objective that a better plan might still save."""
+        return 0.0 if self.optimal else (self.objective - self.bound) / (abs(self.objective) or 1)
 
     @property
     def optimal(self) -> bool:
@@ -82,6 +88,5 @@ class Incumbent:
 
         master = Master(rows, promising(size + DIVE_COLUMNS))
         self.offer(master.dive(self.target, DIVE_NODES, budget))
-        is_close = self.optimal or self.objective - self.bound < CLOSE * abs(self.objective)
-        if not (is_close or self.packed.arrays.has_roster):
+        if not (self.gap < CLOSE or self.packed.arrays.has_roster):
             self.offer(IntegerMaster(rows, promising(size)).choose(self.target, NODES, budget)[0])

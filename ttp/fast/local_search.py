@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ttp.fast.kernels.arrays import Arrays
-from ttp.fast.kernels.books import DEFERRED, TALLY, Coverage, Search
+from ttp.fast.kernels.books import DEFERRED, PLACE, TALLY, Coverage, Search
 from ttp.fast.kernels.columns import FIRST, LENGTH, NONE, TECHNICIAN
 from ttp.fast.kernels.search import anneal
 from ttp.fast.packed import PackedInstance
@@ -32,17 +32,20 @@ def local_search(
     start: np.ndarray | None = None,
     columns: int = 0,
     heat: float = 1.0,
+    push: float = 0.0,
     budget: Budget | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best plan found from ``start``, which may lack calls, and the last routes accepted.
 
-    The temperature falls geometrically, from heat·HOT to COLD.
+    The temperature falls geometrically, from heat·HOT to COLD, or to heat·COLD if that is higher.
+    With ``push``, a call gets dearer while it stays deferred, until another takes its turn.
     """
     data = packed.arrays
     budget = budget or Budget()
     search = _begin(packed, steps, rng, start, columns)
     anneal(data, search, np.zeros(0), True)
     scale = _trip_cost(data) if steps else 0.0
+    search.tally["push"] = push * scale
 
     done = 0
     places = (len(data.calls) + len(data.technicians)) * (1 + data.worth.shape[1] ** 2)
@@ -52,7 +55,7 @@ def local_search(
         # Under a time limit, cool by whichever runs out first: the steps or the seconds.
         by_steps = np.arange(done, min(done + size, steps)) / steps
         progress = np.maximum(by_steps, began / budget.seconds)
-        anneal(data, search, scale * HOT * heat * (COLD / HOT / heat) ** progress, False)
+        anneal(data, search, scale * HOT * heat * (COLD / HOT / min(heat, 1)) ** progress, False)
         done += size
         if budget.used - began < SECONDS_PER_SLICE:
             size *= 2
@@ -63,15 +66,18 @@ def local_search(
 
 
 def _trip_cost(data: Arrays) -> float:
-    """The mean trip between calls, times φ and α for each call that it delays."""
+    """What the mean trip between calls costs."""
     if not len(data.calls):
         return 0.0
     zones = np.flatnonzero(np.bincount(data.calls["zone"]))
     minutes = float(data.travel[zones[:, None], zones].mean())
+    return minutes * minute_cost(data)
+
+
+def minute_cost(data: Arrays) -> float:
+    """What a minute on the road costs: φ, and α for each call that it delays."""
     per_route = len(data.calls) / len(data.technicians)
-    return minutes * (
-        data.weights.travel + max(data.weights.waiting, LEAST_ALPHA) * (1 + per_route) / 2
-    )
+    return data.weights.travel + max(data.weights.waiting, LEAST_ALPHA) * (1 + per_route) / 2
 
 
 def _begin(
@@ -105,7 +111,10 @@ def _begin(
         near_points=_near_points(packed),
         coverage=_coverage(packed),
         where=np.full((fleet, data.worth.shape[1]), NONE, np.int32),
+        places=np.empty((fleet, calls + 1), PLACE),
         cost=np.zeros(fleet),
+        arrival=data.calls["opens"].copy(),
+        surcharge=np.zeros(calls),
         taken=np.zeros(len(data.points), np.int64),
         owner=np.full(calls, DEFERRED),
         touched=np.zeros(fleet, bool),

@@ -11,7 +11,6 @@ from ttp.fast.kernels.columns import FIRST, NONE
 from ttp.fast.kernels.descent import Descent, descend
 from ttp.fast.kernels.pieces import SUMS
 from ttp.fast.local_search import local_search
-from ttp.fast.long_bounds import lower_bound
 from ttp.fast.packed import PackedInstance
 from ttp.fast.pools import stack
 from ttp.routing.budget import Budget
@@ -19,13 +18,12 @@ from ttp.routing.budget import Budget
 PLACES_PER_SLICE = 50_000  # short calls of the kernel keep Ctrl-C and the time limit prompt
 SEARCHES = 24  # each from a new plan, as one can settle in the wrong valley
 WORK = 3e8  # tries times calls, in all the searches
-SEARCH_TIME = 0.75  # the share of a time limit; the bound gets the rest
 POLISH_WORK = 2e8  # steps of ruin and recreate, times the calls squared
 POLISH_HEAT = 0.3
 
 
 def solve_long(best: Incumbent, rng: np.random.Generator, budget: Budget) -> None:
-    """Improve a plan, and bound it unless calls may be deferred."""
+    """Improve a plan."""
     packed = best.packed
     data = packed.arrays
     calls = len(data.calls)
@@ -33,20 +31,15 @@ def solve_long(best: Incumbent, rng: np.random.Generator, budget: Budget) -> Non
         return
     tries = min(calls**2, int(WORK / calls))
     searches = min(SEARCHES, int(WORK / (calls * tries)))
-    searching = budget.share(SEARCH_TIME)
     for search in range(searches):
-        if searching.left:
+        if budget.left:
             plan = local_search(packed, 0, rng)[0] if search else best.plan
-            best.offer(improve(packed, plan, tries, rng, searching))
+            best.offer(improve(packed, plan, tries, rng, budget))
             budget.report(cost=best.objective)
     if not _screen_is_exact(data):
         steps = min(calls**2, int(POLISH_WORK / calls**2))
-        plan, _ = local_search(
-            packed, steps, rng, start=best.plan, heat=POLISH_HEAT, budget=searching
-        )
+        plan, _ = local_search(packed, steps, rng, start=best.plan, heat=POLISH_HEAT, budget=budget)
         best.offer(plan)
-    if data.weights.deferral == math.inf and not data.day:
-        best.prove(lower_bound(packed, best.plan, budget))
 
 
 def _screen_is_exact(data: Arrays) -> bool:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ttp.fast.highs import HighsLP
-from ttp.fast.pools import pool_of, stack
+from ttp.fast.pools import distinct, pool_of, stack
 from ttp.fast.rows import Entries, Rows
 from ttp.fast.small_lp import SmallLP
 from ttp.routing.budget import Budget
@@ -40,10 +40,11 @@ class Master:
         return SmallLP(lower, upper, far)
 
     def add(self, routes: np.ndarray) -> None:
-        """Append columns, which must be feasible routes."""
-        costs, entries = self.rows.variables(routes)
+        """Append the columns that it lacks, which must be feasible routes."""
+        known = len(self.routes)
+        self.routes = distinct(stack(self.routes, routes))
+        costs, entries = self.rows.variables(self.routes[known:])
         self.lp.add(costs, np.full(len(costs), math.inf), entries)
-        self.routes = stack(self.routes, routes)
 
     def relax(self, budget: Budget) -> tuple[float, np.ndarray] | None:
         """The LP's optimum and duals; None if they were not reached."""

@@ -25,7 +25,7 @@ from ttp.fast.kernels.labelling import (
 from ttp.fast.pools import calls_of, least_first, stack
 from ttp.fast.rows import Rows
 from ttp.routing.budget import Budget
-from ttp.routing.generation import TOLERANCE, Priced
+from ttp.routing.generation import Priced
 
 LABEL_BYTES = {QUICK: 100_000_000, EXACT: 100_000_000, EVERY: 400_000_000}
 QUEUE_BYTES = 16  # for each label
@@ -43,6 +43,8 @@ BUCKETS = 150
 BUCKETS_WITH_BLOCKS = 500
 BUCKETS_FOR_EVERY = 1500
 FEWEST_BUCKETS = 8
+ROUND_WORK = 70_000  # a round's own cost, in labels tried
+LP_WORK = 1500  # and its LP's, for each row
 BOUND_WORK = 10**8  # buckets times the trips and blocks that each looks at
 
 
@@ -81,29 +83,32 @@ class Pricer:
         smoothing = self.rounds / SMOOTHING_ROUNDS - SMOOTHING_DELAY
         smoothing = min(max(smoothing, 0.0), MOST_SMOOTHING)
         self.rounds += 1
+        self.work -= ROUND_WORK + len(duals) * LP_WORK
         bound = -math.inf
+        tolerance = self.rows.tolerance(duals)
         for weight in sorted({smoothing, smoothing / 2, 0.0}, reverse=True):
             self.centre = weight * self.centre + (1 - weight) * duals
             columns, least = self._price(self.centre, budget)
             if least is not None:
                 bound = max(bound, self.rows.lower_bound(self.centre, least))
             reduced_cost = float(self.rows.reduced_costs(columns, duals).min(initial=0))
-            if reduced_cost < -TOLERANCE / 2:
+            if reduced_cost < -tolerance / 2 and self.work > 0:
                 return Priced(columns, reduced_cost, bound)
-        settled = least is not None and not len(columns) and least >= -TOLERANCE
+        settled = least is not None and not len(columns) and least >= -tolerance
         return Priced(columns[:0], 0.0, bound if settled else -math.inf)
 
     def _price(self, duals: np.ndarray, budget: Budget) -> tuple[np.ndarray, float | None]:
         """Columns to add, and a lower bound on every route's reduced cost if one was proven."""
         prices = self.rows.prices(duals)
+        negative = -self.rows.tolerance(duals)
         buckets = BUCKETS_WITH_BLOCKS if self.data.worth.size else BUCKETS
         bounds = self._bounds(prices, buckets)
-        columns = self._label(prices, bounds, -TOLERANCE, QUICK, self.batch, budget).columns
+        columns = self._label(prices, bounds, negative, QUICK, self.batch, budget).columns
         least = None
         while len(columns) < FEW_COLUMNS and budget.left and self.work > 0:
-            found = self._label(prices, bounds, -TOLERANCE, EXACT, self.batch, budget)
+            found = self._label(prices, bounds, negative, EXACT, self.batch, budget)
             if found.complete:
-                least = min(found.reduced_costs.min(initial=0), -TOLERANCE)
+                least = min(found.reduced_costs.min(initial=0), negative)
             elementary = self._forbid_cycles(found.columns)
             columns = stack(columns, found.columns[elementary])
             if len(columns) or elementary.all():
@@ -187,7 +192,7 @@ class Pricer:
         """Completion bounds on a grid of times. It has a point for every tick, if that fits."""
         data = _without_roster(self.data)
         origin = data.technicians["ready"].min()
-        span = max(_horizon(data, prices) - origin, 1e-3)
+        span = max(horizon(data, prices.call) - origin, 1e-3)
         zones = 1 + len(self.rows.classes.zones)
         per_bucket = zones * (zones + len(data.points) * data.worth.shape[1]) + data.worth.size
         buckets = max(FEWEST_BUCKETS, min(buckets, BOUND_WORK // per_bucket))
@@ -200,6 +205,7 @@ class Pricer:
         bounds = Bounds(np.empty(shape), np.empty(shape, np.int64), np.empty(shape), origin, step)
         blur = int(data.worth.size > 0 and not on_grid)
         may_wait = data.worth.size > 0 and self.data.has_roster
+        self.work -= shape[0] * per_bucket / 10
         fill_bounds(data, self.rows.classes, prices, bounds, blur, may_wait)
         return bounds
 
@@ -230,11 +236,11 @@ def _without_roster(data: Arrays) -> Arrays:
     return data._replace(has_roster=False, calls=calls)
 
 
-def _horizon(data: Arrays, prices: Prices) -> float:
+def horizon(data: Arrays, duals: np.ndarray) -> float:
     """When no call is worth its dual any more, no block is left, or all must be done."""
     calls = data.calls
     ready = data.technicians["ready"]
-    prize = prices.call.clip(0) / calls["priority"]  # in minutes of lateness
+    prize = duals.clip(0) / calls["priority"]  # in minutes of lateness
     by_waiting = calls["opens"] + prize / max(data.weights.waiting, 1e-9)
     promised = np.nan_to_num(calls["due"] - calls["opens"], posinf=0)
     by_lateness = calls["due"] + prize - data.weights.waiting * promised

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ttp.fast.kernels.arrays import Arrays, next_block, park, serve, stay, stop
+from ttp.fast.kernels.arrays import Arrays, next_block, park, serve, slope, stay, stop
 from ttp.fast.kernels.columns import FIRST, LENGTH, NONE, POINT, follow
 from ttp.fast.kernels.compiler import inline, inner
+from ttp.problem.visit import SLACK
 
 # The owner of a call that is on no route
 DEFERRED = -1
@@ -23,9 +24,22 @@ TALLY = np.dtype(
         ("candidate", "f8"),  # the objective of the plan being changed
         ("current", "f8"),  # of the plan that a rejected step returns to
         ("best", "f8"),
+        ("push", "f8"),  # how much dearer a call gets in each step that it stays deferred
         ("loose", "i8"),  # how many calls are loose
         ("accepted", "i8"),  # how many routes have been accepted
         ("random", "u8"),  # the state of the random numbers
+    ]
+)
+
+# A route after its first k calls. With these, most insertions are ruled out without timing them.
+PLACE = np.dtype(
+    [
+        ("zone", "i8"),
+        ("arrive", "f8"),
+        ("free", "f8"),
+        ("cost", "f8"),  # of those calls, without any reward
+        ("urgency", "f8"),  # the least that a minute's delay from here costs the calls ahead
+        ("latest", "f8"),  # the last arrival at the next call that leaves time for them all
     ]
 )
 
@@ -54,7 +68,10 @@ class Search(NamedTuple):
     near_points: np.ndarray  # [zone]: idle points by promise
     coverage: Coverage
     where: np.ndarray  # [technician, block]: zone
+    places: np.ndarray  # [technician, k]
     cost: np.ndarray  # [technician]
+    arrival: np.ndarray  # [call]: on its route, or on the last one that had it
+    surcharge: np.ndarray  # [call]: on its deferral, from the tally's ``push``
     taken: np.ndarray  # [point]: the routes that end there
     owner: np.ndarray  # [call]: a technician, DEFERRED or LOOSE
     touched: np.ndarray  # [technician]: changed in this step
@@ -124,11 +141,71 @@ def lift(search: Search, t: int) -> None:
         search.taken[search.candidate[t, POINT]] -= 1
 
 
+@inline
+def _last_chance(
+    data: Arrays, t: int, call: Any, travel: float, done_by: float
+) -> tuple[float, float]:
+    """``visit`` read backward: the last arrival by any trip, and the last start of this trip."""
+    latest = min(call.latest, done_by - call.service)
+    if not data.has_roster or data.day:
+        return latest, latest - travel
+    arrives = leaves = -math.inf
+    for span in data.hours[data.technicians[t].kind]:
+        arrive = min(latest, span.until - call.service)
+        if arrive + SLACK >= max(span.since, call.opens):
+            arrives = arrive
+            leaves = arrive - travel if arrive - travel + SLACK >= span.since else leaves
+    return arrives, leaves
+
+
+@inner
+def _retime(data: Arrays, search: Search, t: int) -> None:
+    """Fill the places of technician t's route."""
+    column = search.candidate[t]
+    places = search.places[t]
+    length = column[LENGTH]
+    places[0].zone = data.technicians[t].zone
+    places[0].free = data.technicians[t].ready
+    places[0].cost = 0.0
+    for k in range(length):
+        call = data.calls[column[FIRST + k]]
+        cost, arrive = serve(data, t, places[k].zone, places[k].free, call)
+        places[k + 1].zone = call.zone
+        places[k + 1].arrive = search.arrival[column[FIRST + k]] = arrive
+        places[k + 1].free = arrive + call.service
+        places[k + 1].cost = places[k].cost + cost
+    places[length].urgency = 0.0
+    done_by = math.inf
+    for k in range(length - 1, -1, -1):
+        call = data.calls[column[FIRST + k]]
+        place = places[k]
+        arrive = places[k + 1].arrive
+        travel = data.travel[place.zone, call.zone]
+        if arrive > place.free + travel:  # a wait takes up the delay
+            place.urgency = -data.weights.unused_minute
+        else:
+            place.urgency = places[k + 1].urgency + slope(data, call, arrive)
+        place.latest, done_by = _last_chance(data, t, call, travel, done_by)
+
+
 @inner
 def book(data: Arrays, search: Search, t: int) -> None:
     """Enter technician t's route in the books."""
+    _retime(data, search, t)
+    _enter(data, search, t)
+
+
+@inner
+def _enter(data: Arrays, search: Search, t: int) -> None:
     column = search.candidate[t]
-    search.cost[t] = follow(data, column, search.where[t])
+    last = search.places[t, column[LENGTH]]
+    if data.worth.shape[1]:
+        search.cost[t] = follow(data, column, search.where[t])
+    elif column[POINT] == NONE:
+        search.cost[t] = last.cost + stop(data, t, column[LENGTH], last.zone)
+    else:
+        point = data.points[column[POINT]]
+        search.cost[t] = last.cost + park(data, t, column[LENGTH], last.zone, last.free, point)[0]
     search.tally.candidate += search.cost[t] - cover(search.coverage, search.where[t], 1)
     if column[POINT] != NONE:
         search.taken[column[POINT]] += 1
@@ -164,13 +241,10 @@ def best_ending(
 def settle(data: Arrays, search: Search, t: int) -> None:
     """Give a lifted route the best idle point that has room, and book it."""
     column = search.candidate[t]
+    _retime(data, search, t)
     if len(data.points):
-        here = data.technicians[t].zone
-        free = data.technicians[t].ready
-        for k in range(column[LENGTH]):
-            call = data.calls[column[FIRST + k]]
-            free = serve(data, t, here, free, call)[1] + call.service
-            here = call.zone
-        ending = best_ending(data, search, t, column[LENGTH], here, free, NONE, POINTS_TRIED)
+        length = column[LENGTH]
+        last = search.places[t, length]
+        ending = best_ending(data, search, t, length, last.zone, last.free, NONE, POINTS_TRIED)
         column[POINT] = ending[1]
-    book(data, search, t)
+    _enter(data, search, t)

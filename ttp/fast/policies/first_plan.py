@@ -42,5 +42,5 @@ def first_plan(packed: PackedInstance, rng: np.random.Generator) -> FirstPlan:
 def _solve(question: _Question) -> tuple[FirstPlan, Any]:
     budget = Budget()
     with budget.shown():
-        solved = solve_fast(question.packed, question.rng, budget, merge_calls=False)
+        solved = solve_fast(question.packed, question.rng, budget, merge_calls=False, bounded=False)
     return FirstPlan(solved.best.plan, solved.pool), question.rng.bit_generator.state

@@ -1,0 +1,73 @@
+"""Instances that once hung, crawled or misled: extreme weights, short jobs and tight hours."""
+
+import pytest
+from pytest import approx
+
+import ttp
+from tests.random_shifts import RULE_NAMES, brute_force, random_shift, with_extreme_weights
+from tests.support import CASES, independent_faults
+
+
+def hard(name):
+    return ttp.Instance.load(CASES / "hard" / f"{name}.json")
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_extreme_weights_end_with_valid_bounds(seed):
+    instance = with_extreme_weights(random_shift(seed, 4, 2, rules=RULE_NAMES), seed)
+    optimum = approx(brute_force(instance), rel=1e-9, abs=1e-3)
+    plan, exact = ttp.solve(instance), ttp.solve(instance, exact=True)
+    assert plan.lower_bound < optimum.expected or plan.lower_bound == optimum
+    assert (exact.status, exact.objective) == ("optimal", optimum)
+    day = ttp.simulate(instance, "reoptimise")
+    assert len(day.deferred) + sum(bool(s.call) for r in day.routes for s in r.stops) == 4
+
+
+@pytest.mark.parametrize("name", ["large-deferral-8", "large-deferral-18"])
+def test_a_huge_deferral_takes_no_more_rounds(name):
+    plan, usual = ttp.solve(hard(name)), ttp.solve(hard(name).replace(weights={"deferral": 1440}))
+    assert len(plan.history) <= 2 * len(usual.history) + 5
+    assert len(plan.deferred) <= len(usual.deferred)
+    assert plan.gap < 0.01
+    assert independent_faults(hard(name), plan) == []
+    assert independent_faults(hard(name), ttp.simulate(hard(name), "ttp-dcg"), True) == []
+
+
+@pytest.mark.parametrize("name", ["large-priority", "large-priority-unproven", "zero-minute-jobs"])
+def test_a_proof_ends(name):
+    assert ttp.solve(hard(name), exact=True).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("name", "best_known", "gap"),
+    [
+        ("short-jobs", 4496, 0.03),
+        ("short-jobs-with-lunch", 2946, 0.03),
+        ("short-jobs-tight", 8083, 0.3),
+    ],
+)
+def test_short_jobs_get_a_good_plan_and_a_bound(name, best_known, gap):
+    plan = ttp.solve(hard(name))
+    assert plan.lower_bound <= best_known and plan.gap <= gap
+    assert plan.objective <= 1.005 * best_known
+    assert independent_faults(hard(name), plan) == []
+
+
+def test_a_first_plan_of_short_jobs_skips_pricing(monkeypatch):
+    monkeypatch.delattr("ttp.fast.engine.Pricer")
+    monkeypatch.delattr("ttp.fast.engine.lower_bound")
+    assert ttp.simulate(hard("short-jobs-with-lunch"), "insertion").cost < 1.05 * 2946
+
+
+def test_hours_that_touch_are_named():
+    instance = hard("hours-that-touch")
+    days = ttp.simulate(instance.replace(day=600), "insertion")
+    for plan in (ttp.solve(instance), ttp.simulate(instance, "insertion"), days):
+        assert "two spans of hours that touch" in plan.deferred[0].reason
+
+
+def test_a_call_that_needs_a_handover_fits_no_route():
+    assert ttp.simulate(hard("handover"), "reoptimise").cost == 80
+    assert (
+        "fits no route that stands" in ttp.simulate(hard("handover"), "ttp-dcg").deferred[0].reason
+    )
