@@ -11,6 +11,8 @@ from benchmarks import NO_RELEASE
 USUAL = {
     "static": "static.shifts",
     "rules": "rules.main",
+    "short-jobs": "static.short_jobs",
+    "short-jobs-rules": "static.short_jobs_with_rules",
     "engines": "static.engines",
     "pyomo": "pyomo.main",
     "city": "static.city",

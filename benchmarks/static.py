@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 
 import ttp
-from benchmarks.common import PUBLISHED, ROOT, meter, show, static_shift
+from benchmarks.common import PUBLISHED, ROOT, meter, show, static_shift, verdict
 from benchmarks.peer import or_tools
+from benchmarks.shapes import days
 from ttp.engines import warm_up
 from ttp.study.statistics import percent_change
+
+PATIENCE = 10
 
 
 def shifts(count: int = 30, with_peer: int = 12) -> None:
@@ -34,6 +37,35 @@ def shifts(count: int = 30, with_peer: int = 12) -> None:
     print(
         f"median {table['exact seconds'].median():.2f} s, most {table['exact seconds'].max():.2f} s"
     )
+
+
+def short_jobs(with_hours: bool = False) -> None:
+    """Ordinary days of short jobs. OR-Tools gets ten times our time."""
+    warm_up()
+    rows = []
+    for name, instance in days().items():
+        if instance.may_defer == with_hours:
+            plan = ttp.solve(instance)
+            first = ttp.simulate(instance, "insertion").decision_seconds[0]
+            peer = or_tools(instance, PATIENCE * plan.seconds)
+            rows.append(
+                {
+                    "day": name,
+                    "seconds": plan.seconds,
+                    "gap %": 100 * plan.gap,
+                    "first plan s": first,
+                }
+                | {"cost": plan.cost, "OR-Tools": peer.cost}
+            )
+    show(rows)
+    verdict("3 s", all(row["seconds"] <= 3 for row in rows))
+    verdict("a first plan in 1 s", all(row["first plan s"] <= 1 for row in rows))
+    verdict("cheaper than OR-Tools", all(row["cost"] < row["OR-Tools"] for row in rows))
+
+
+def short_jobs_with_rules() -> None:
+    """The same, on the days with working hours."""
+    short_jobs(with_hours=True)
 
 
 def engines() -> None:
