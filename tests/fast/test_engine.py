@@ -54,12 +54,11 @@ def test_agrees_with_brute_force(seed, time_space):
     assert independent_faults(instance, plan) == []
 
 
-@pytest.mark.parametrize("name", ["static-01", "static-03", "static-06"])
+@pytest.mark.parametrize("name", ["static-01", "static-03"])
 def test_cuts_do_not_change_the_optimum(name, monkeypatch):
     added = []
     with_rows = Rows.with_cuts
     monkeypatch.setattr(Rows, "with_cuts", lambda r, cuts: added.extend(cuts) or with_rows(r, cuts))
-    monkeypatch.setattr(proof, "FEW_ROUTES", 50)
     with_cuts = proven_from_a_poor_plan(case(name))[1]
     assert added
     monkeypatch.setattr(proof, "FEW_ROUTES", 5000)

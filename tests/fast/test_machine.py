@@ -43,7 +43,8 @@ def test_a_failed_solve_does_not_pass_for_an_answer(few_rows, monkeypatch):
     monkeypatch.setattr(HighsLP, "_run", lambda lp: highspy.HighsModelStatus.kUnknown)
     monkeypatch.setattr(small_lp, "MOST_INVERSIONS", 0)
     with pytest.warns(RuntimeWarning, match="gave up on the master"):
-        assert ttp.solve(case("small-future")).status == "feasible"
+        plan = ttp.solve(case("static-01"))
+    assert plan.status == "feasible" and not plan.history
     with pytest.warns(RuntimeWarning, match="gave up on the master"):
         assert not ttp.simulate(case("small-future"), "ttp-dcg").deferred
 

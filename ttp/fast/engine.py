@@ -39,6 +39,7 @@ LABEL_WORK_PER_CALL = 4e5
 LARGE = 150  # calls: a larger shift may take longer than seconds
 MOST_LABEL_WORK = 2e9
 EXACT_LABEL_WORK = 4e9
+TREE_WORK = 1e8
 WALK_WORK = 1.7e8
 
 WIDE = 0.01  # a gap that is worth a longer search
@@ -144,7 +145,7 @@ def solve_fast(
     tree = None
     guide = (master, lp.duals)
     if data.has_roster and not data.day and not best.optimal:
-        pricer.work = min(pricer.work, _label_work(data))
+        pricer.work = effort * TREE_WORK
         tree = Tree(best, master, pricer, budget.share(BOUND_TIME))
         tree.grow(by_technician=False)
         if tree.solve(tree.leaves[0]).served is not None:
@@ -153,7 +154,7 @@ def solve_fast(
     if best.gap > WIDE and not data.worth.size:
         search_on(best, effort * LEFT_OVER, 0, rng, budget.share(POLISH_TIME))
     if tree and bounded:
-        pricer.work = _label_work(data)
+        pricer.work = TREE_WORK
         tree.grow(by_technician=True)
         if best.gap > SUSPECT:
             search_on(best, 2 * effort, 0, rng, budget.share(POLISH_TIME))

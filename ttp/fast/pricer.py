@@ -29,7 +29,7 @@ from ttp.routing.generation import Priced
 
 LABEL_BYTES = {QUICK: 100_000_000, EXACT: 100_000_000, EVERY: 400_000_000}
 QUEUE_BYTES = 16  # for each label
-HASH_SLOTS = {EXACT: 20_011, EVERY: 4_000_037}  # primes; QUICK has one for each zone
+HASH_SLOTS = {QUICK: 20_011, EXACT: 20_011, EVERY: 4_000_037}  # primes
 FEW_COLUMNS = 5  # with fewer from a quick search, an exact one follows
 CYCLES_FORBIDDEN = 20  # in one round
 
@@ -162,7 +162,7 @@ class Pricer:
         # Pages that are never written cost nothing, so the arrays can be large.
         room = LABEL_BYTES[mode] // (LABEL.itemsize + remember[0].nbytes + QUEUE_BYTES)
         spare = len(data.points) + 2  # one label's endings
-        slots = HASH_SLOTS.get(mode, len(data.travel))
+        slots = HASH_SLOTS[mode]
         if mode == EVERY and len(self.rows.cell_row):
             slots = 0  # two orders of the same calls cover other cells, so a plan may need either
         store = Store(

@@ -25,6 +25,7 @@ from ttp.fast.kernels.bounds import (
 )
 from ttp.fast.kernels.columns import FIRST, LENGTH, NONE, POINT, TECHNICIAN
 from ttp.fast.kernels.compiler import inline, kernel
+from ttp.problem.visit import SLACK, visit_cost
 
 # The modes of a search
 QUICK = 0  # ignores memory when comparing labels, so it may miss routes
@@ -133,6 +134,14 @@ def _end(store: Store, place: int, cost: float, at: int, point: int) -> None:
 
 
 @inline
+def _least_ending(data: Arrays, prices: Prices, here: int, p: int) -> float:
+    """A bound on ``ending``, where no block has a reward."""
+    point = data.points[p]
+    travel = 0.0 if point.zone == here else data.travel[here, point.zone]
+    return data.weights.travel * travel - point.reward - prices.point[p]
+
+
+@inline
 def _next_member(members: np.ndarray, remembered: np.ndarray) -> int:
     """Identical calls are served in order: the first that is not remembered, or NONE."""
     for j in members:
@@ -170,6 +179,10 @@ def label(
     best_parking = -math.inf if prices.worth.shape[1] else math.inf  # a bound on any such ending
     for p in range(len(data.points)):
         best_parking = min(best_parking, -data.points[p].reward - prices.point[p])
+    is_screened = data.has_roster and not data.day and not prices.worth.shape[1]
+    shortest_job = math.inf
+    for j in range(len(data.calls)):
+        shortest_job = min(shortest_job, data.calls[j].service)
     for t in classes.technicians:
         new = labels[made]
         new.free = data.technicians[t].ready
@@ -201,6 +214,8 @@ def label(
         for p in range(NONE, may_park):
             if p == NONE:
                 total = old.cost + stop(data, t, old.length, old.zone)
+            elif is_screened and old.cost + _least_ending(data, prices, old.zone, p) >= threshold:
+                continue
             else:
                 total = old.cost + ending(data, prices, t, old.length, old.zone, old.free, p)
             if total >= threshold:
@@ -217,18 +232,32 @@ def label(
             return found + 1, work, False
 
         # Or go on to one more call.
+        closing = data.hours[old.kind, -1].until + SLACK
         for c in range(len(classes.calls)):
             leader = classes.calls[c, 0]
             call = data.calls[leader]
             if not is_able(data, t, call):
                 continue
+            barred = barred_after(classes, c)
+            if is_screened:  # timing a visit within hours is slow, so try it without them first
+                travel = data.travel[old.zone, call.zone]
+                arrive = max(old.free + travel, call.opens)
+                free = arrive + call.service
+                if free > closing:
+                    continue
+                total = old.cost + visit_cost(call, arrive, travel, data.weights)
+                ahead = rest(bounds, bucket(bounds, free), call.zone, barred)
+                if free + shortest_job > closing:
+                    ahead = max(ahead, min(best_parking, 0.0))
+                if total - prices.call[leader] + ahead >= threshold:
+                    continue
             cost, arrive = serve(data, t, old.zone, old.free, call)
             if cost == math.inf:
                 continue
             free = arrive + call.service
             total = old.cost + cost - prices.call[leader]
             total -= stay(data, prices.worth, call.zone, arrive, free)
-            ahead = rest(bounds, bucket(bounds, free), call.zone, barred_after(classes, c))
+            ahead = rest(bounds, bucket(bounds, free), call.zone, barred)
             if total + ahead >= threshold:
                 continue
             j = _next_member(classes.calls[c], memory[at])

@@ -102,7 +102,8 @@ def cheapest_walks(
     table = np.empty((end, n), WAY)
     floor = np.empty(end)  # the least in this row and the later ones of its span
     later = np.empty(n + len(data.technicians), WAY)  # by place: the way on in a later span
-    for way in later:
+    for place in range(len(later)):
+        way = later[place]
         way.least, way.second, way.call, way.second_call = 0.0, 0.0, NONE, NONE
     calls = [j for j in range(n) if is_able(data, grid.technicians[0], data.calls[j])]
     work = 0
