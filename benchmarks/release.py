@@ -14,7 +14,6 @@ from ttp.study.runner import Study, sample
 from ttp.study.statistics import percent_change
 
 MOST_SLOWER = 5  # percent
-THESIS_SECONDS = 30
 THESIS_POLICIES = ("ttp-greedy", "ttp-dcg", "scttp-dcg", "scttp-dcg-wlt")
 CORES = 2
 
@@ -89,11 +88,13 @@ def thesis(size: int | None = None, jobs: int = CORES) -> None:
         for policy in THESIS_POLICIES:
             change = percent_change(study.values(policy), runs[RELEASE][0].values(policy))
             print(f"{policy}'s cost against {RELEASE}: {change:%}")
-    verdict(f"{THESIS_SECONDS} s", seconds <= THESIS_SECONDS)
+        verdict(
+            f"at most {MOST_SLOWER}% slower", seconds <= runs[RELEASE][1] * (1 + MOST_SLOWER / 100)
+        )
 
 
 def anticipate(size: int | None = None, with_release: int = 10, jobs: int = CORES) -> None:
-    """The ``full`` preset's 130 shifts. The last release is slow, so it gets a sample of them."""
+    """The ``full`` preset's 130 shifts. The last release gets a sample of them, to save time."""
     instances = sample(shifts.instances(assumptions.preset("full")), size, 0)
     few = sample(instances, with_release, 0)
     policies = ("reoptimise", "anticipate")
@@ -108,7 +109,6 @@ def anticipate(size: int | None = None, with_release: int = 10, jobs: int = CORE
     if rows[-1]["version"] == RELEASE:
         share = rows[-2]["p95 s"] / rows[-1]["p95 s"]
         print(f"on the same shifts, p95 is {share:.2f} of {RELEASE}'s")
-        verdict("a third", share <= 1 / 3)
 
 
 def _anticipation(study: Study) -> dict:

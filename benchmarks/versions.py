@@ -57,8 +57,7 @@ class Version:
 
     def environment(self, cache: Path) -> dict[str, str]:
         """What makes Python, its workers and its notebooks import this version."""
-        folders = (self.root, self.root / "libraries", ROOT)
-        path = os.pathsep.join(str(folder) for folder in folders if folder.exists())
+        path = os.pathsep.join([str(self.root), str(ROOT)])
         inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
         return inherited | {"PYTHONPATH": path, "TTP_CACHE": str(cache)}
 
