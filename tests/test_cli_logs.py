@@ -67,7 +67,7 @@ def test_compare_passes_its_flags_on(ttp, log, tmp_path):
     assert status == 0
     for fact in ("08:00 to 17:00", "3, clustered", "40 km/h", "20 minutes", "3 working hours"):
         assert fact in out
-    assert "Los llamados son de log.csv" in out
+    assert "Los llamados son de log.csv" in " ".join(out.split())
     days = pd.read_csv(tmp_path / "out" / "table_own_days.csv")
     assert days[["policy", "technicians"]].to_numpy().tolist() == [["ttp-greedy", 2]]
 
@@ -92,7 +92,7 @@ def test_compare_refuses_before_it_writes_anything(ttp, log, tmp_path, flags, me
 def test_a_real_log_of_five_rows_gives_a_result(ttp, tmp_path):
     flags = ("--technicians", 2, "--out", tmp_path, "--jobs", 1)
     status, out, _ = ttp("compare", "--calls", outside("calls/buenos-aires-2016.csv"), *flags)
-    assert status == 0 and "reoptimise costs" in out
+    assert status == 0 and "reoptimise" in out and "no real arrivals" in " ".join(out.split())
 
 
 def test_any_folder_name_on_a_windows_console(log, tmp_path, monkeypatch):
@@ -121,7 +121,7 @@ def test_carry_over_with_a_roster_replaces_an_earlier_run(ttp, log, tmp_path):
     status, text, _ = ttp(
         "compare", "--calls", log, "--technicians", roster, "--out", out, *flags.split()
     )
-    assert status == 0 and "08:00 to 17:00" in text and "on their own day" in text
+    assert status == 0 and "08:00 to 17:00" in text and "on their own day" in " ".join(text.split())
     days = pd.read_csv(out / "table_own_days.csv")
     assert list(days["day"].unique()) == ["2024-03-15", "2024-03-18"]
     assert (out / "map_08_response.png").exists() and (out / "fig_own_mine.png").exists()

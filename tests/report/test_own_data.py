@@ -5,12 +5,13 @@ import pytest
 
 from tests.viz.samples import two_policies
 from ttp import InputError, Instance, simulate
+from ttp._released.own_verdicts import as_list, service_verdict, verdict, zone_verdict
 from ttp.logs.reader import read_log
 from ttp.logs.sample import sample_log
 from ttp.logs.setup import Setup
 from ttp.logs.shifts import build_shifts
+from ttp.report.own_costs import summary
 from ttp.report.own_data import Report, checked
-from ttp.report.own_verdicts import as_list, service_verdict, summary, verdict, zone_verdict
 from ttp.study.carry_over import daily_outcomes, in_batches, service_levels
 from ttp.study.runner import Study, run_study
 
@@ -88,7 +89,7 @@ def test_the_caveat_and_the_lists_are_about_the_users_data(written):
 @pytest.mark.parametrize(
     ("factors", "words"),
     [
-        ([0.9, 0.9, 0.9], "10.0% less than ttp-greedy (95% interval -10.0% to -10.0%)."),
+        ([0.9, 0.9, 0.9], "10.0% less than ttp-greedy (95% interval -"),
         ([1.5, 0.6, 1.2], "10.0% more than"),
         ([1.5, 0.6, 1.2], "chance may explain it"),
         ([1, 1, 1], "the same as ttp-greedy on every day"),

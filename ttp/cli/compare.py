@@ -1,9 +1,12 @@
 """``ttp compare``: compare dispatch policies on a call log."""
 
+import textwrap
 from argparse import Namespace
 from typing import Any
 
 from ttp.cli.reading import LOG, UNITS, add_reading, given, read, show, warn
+
+_SLOW_CALLS = 150  # in a day
 
 
 def add_to(commands: Any) -> None:
@@ -17,13 +20,15 @@ def add_to(commands: Any) -> None:
     add("--out", required=True, metavar="DIR", help="the folder for figures, tables and maps")
     add("--policy", action="append", metavar="NAME", help="a policy to run; repeat for more")
     add("--days", type=int, metavar="N", help="evaluate the last N days (10; 60 to carry over)")
+    add("--within", type=float, metavar="MINUTES", help="a call reached by then is in time")
+    add("--target", type=float, metavar="PERCENT", help="find the fleet with this share in time")
     add("--carry-over", action="store_true", help="calls left at closing wait for the next day")
     add("--labels", choices=("en", "es"), default="en", help="the language of the figures")
     add("--seed", type=int, metavar="N", help="for zones, starting places and searches (0)")
     add("--jobs", type=int, default=-1, metavar="N", help="processes to use (every core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler to spread the study over")
     add = compare.add_argument_group("the operation").add_argument
-    add("--hours", metavar="FROM-TO", help="working hours (the roster's, or 07:00-19:00)")
+    add("--hours", metavar="FROM-TO", help="working hours (the roster's, arrivals', or 7-19)")
     add("--weekdays", metavar="DAYS", help="working days (mon-fri, and weekends that have calls)")
     add("--zones", type=_count_or_path, metavar="N|FILE", help="a count (30), centres or outlines")
     add("--zone-name", metavar="COL", help="the column of the zone file that names the zones")
@@ -35,7 +40,7 @@ def add_to(commands: Any) -> None:
     add("--service-minutes", type=float, metavar="M", help="where the log has no service time (60)")
     add("--promise-hours", type=float, metavar="H", help="working hours, where it has no due (8)")
     add_reading(compare)
-    compare.set_defaults(run=_run)
+    compare.set_defaults(run=_run, hide_durations=True)
 
 
 def _count_or_path(text: str) -> int | str:
@@ -45,23 +50,21 @@ def _count_or_path(text: str) -> int | str:
 def _run(args: Namespace) -> None:
     from ttp.logs.setup import Setup
     from ttp.logs.shifts import build_shifts
-    from ttp.report import own_data as compare
-    from ttp.report import own_verdicts as verdicts
-    from ttp.study.carry_over import service_levels
+    from ttp.logs.sources import printable
+    from ttp.report.own_data import Report, checked
 
     setup = given(Setup, args)
-    policies = compare.checked(args.policy)
+    policies = checked(args.policy)
     shifts = build_shifts(read(args.calls, args), setup)
     warn(shifts.warnings)
-    report = compare.Report(shifts, args.out, args.labels)
-    show(shifts.log.described() | shifts.assumptions)
+    if (busiest := shifts.calls["day"].value_counts().max()) > _SLOW_CALLS:
+        advice = "For a first look, try --days 1 --policy ttp-greedy."
+        warn([f"The busiest day has {busiest:,} calls, which may take minutes. {advice}"])
+    report = Report(shifts, args.out, args.labels, within=args.within, target=args.target)
+    show(shifts.log.described() | report.shifts.assumptions)
     study = report.write_all(policies, jobs=args.jobs, scheduler=args.scheduler)
-    _print(verdicts.summary(study), verdicts.verdict(study))
-    if setup.carry_over or verdicts.carries_over(study):
-        _print(service_levels(verdicts.in_days(study)), verdicts.service_verdict(study))
-    print("", verdicts.zone_verdict(study), report.output.note, sep="\n")
-    print(f"The results are in {args.out}")
-
-
-def _print(table: Any, verdict: str) -> None:
-    print(f"\n{table.to_string(index=False, float_format='%.1f', na_rep='')}\n\n{verdict}")
+    warn([text for text in report.warnings if text not in shifts.log.warnings + shifts.warnings])
+    costs = report.summary(study).to_string(index=False, float_format="%.1f", na_rep="")
+    paragraphs = (textwrap.fill(printable(text), 100) for text in report.answer)
+    print("", costs, *paragraphs, sep="\n\n")
+    print(f"\nThe results are in {args.out}; the page to forward is report.html")

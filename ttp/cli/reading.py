@@ -25,6 +25,7 @@ def add_reading(parser: ArgumentParser) -> None:
     add("--lon", metavar="COL", help="longitude, in degrees")
     add("--district", metavar="COL", help="the zone of a call with no coordinates, or none")
     add("--service", metavar="COL", help="how long the visit lasts, or when it ended; or none")
+    add("--estimate", metavar="COL", help="how long the dispatcher expected it to last, or none")
     add("--service-unit", choices=UNITS, help="of the service times, if the column's name has none")
     add("--due", metavar="COL", help="the promised time, or none")
     add("--appointment", metavar="COL", help="when the visit may start, or none")

@@ -65,9 +65,9 @@ _SERVICE = re.compile(
     r"service|servicio|duration|duracion|atencion|repair|reparacion|work|trabajo"
     r"|servico|duracao|atendimento|reparo|duree|intervention|reparation"
 )
+_ESTIMATE = re.compile(r"estimated?|estimad.|estimee?|expected|planned|previst.|prevue?")
 _LENGTH = re.compile(
-    r"time|tiempo|tempo|temps|length|of|in|de|del|en|la|do|da|em|d|du|l|job|\d+"
-    r"|estimated|estimad.|estimee?|expected|previst.|prevue?"
+    rf"time|tiempo|tempo|temps|length|of|in|de|del|en|la|do|da|em|d|du|l|job|\d+|{_ESTIMATE.pattern}"
 )
 _FINISH = re.compile(r"available|clear(ed)?|finish(ed)?|departed|disponi[bv]e?le?|termino")
 _AM_PM = re.compile(r"(?i)[ap]\.?\s?m\.?\s*")
@@ -303,6 +303,14 @@ class Columns:
         named = [c for c, title in enumerate(self.table.header) if _names_service(title)]
         found = [c for c in named if c not in taken and self._holds_durations(c)]
         return self._only(found, "--service")
+
+    def estimate(self, stated: str | None) -> int | None:
+        """How long each visit was expected to last."""
+        if stated:
+            return self.table.find(stated, "--estimate")
+        named = [c for c, title in enumerate(self.table.header) if _names_service(title)]
+        named = [c for c in named if _says(self.table.header[c], _ESTIMATE)]
+        return self._only([c for c in named if self._holds_durations(c)], "--estimate")
 
     def finished(self, stated: str | None, taken: list[int]) -> When | None:
         """When each visit ended, which with a real arrival tells how long it lasted."""

@@ -23,6 +23,7 @@ _WHAT = {  # in the order in which they are sought
     "arrived": "arrivals",
     "appointment": "appointments",
     "due": "promised times",
+    "estimate": "estimates",
     "service": "service times",
     "priority": "priorities",
     "skill": "skills",
@@ -65,6 +66,7 @@ class Extras:
             "arrived": lambda stated: columns.arrived(stated, self.taken),
             "appointment": lambda stated: columns.appointment(stated, self.taken),
             "due": lambda stated: columns.due(stated, self.taken),
+            "estimate": lambda stated: columns.estimate(stated),
             "service": lambda stated: self._find_service(columns, stated),
             "priority": lambda stated: columns.labels(stated, "--priority"),
             "skill": lambda stated: columns.labels(stated, "--skill"),
@@ -75,6 +77,10 @@ class Extras:
                 if stated != IGNORE and (source := finders[key](stated)) is not None:
                     self.found[key] = source
                     self.taken += source.columns if isinstance(source, When) else [source]
+        if reading.service == IGNORE and not reading.estimate:
+            self.found.pop("estimate", None)
+        elif "estimate" in self.found and reading.service != IGNORE:  # if alone, it is both
+            self.found.setdefault("service", self.found["estimate"])
         if reading.priorities and "priority" not in self.found:
             raise InputError("--priorities: no column holds priorities; name it with --priority")
 
@@ -91,7 +97,7 @@ class Extras:
             "service": np.nan,
             "due": pd.Series(pd.NaT, made.time.index, made.time.dtype),
         }
-        for key in ("arrived", "service", "due", "appointment", "priority", "skill"):
+        for key in ("arrived", "service", "estimate", "due", "appointment", "priority", "skill"):
             if key in self.found:
                 with optional(bool(getattr(self.reading, key)), _WHAT[key], self.warnings):
                     self.values[key] = getattr(self, f"_{key}")(self.found[key], made)
@@ -117,6 +123,12 @@ class Extras:
             lacks = minutes.isna() & self.values["arrived"].notna() & made.usable
             self._describe("service", column.columns, how, lacks, "not within a day of the arrival")
             return minutes.to_numpy()
+        return self._minutes("service", column, made)
+
+    def _estimate(self, column: int, made: Made) -> np.ndarray:
+        return self._minutes("estimate", column, made)
+
+    def _minutes(self, kind: str, column: int, made: Made) -> np.ndarray:
         title = self.table.header[column]
         cells = self.table[column].where(made.usable, "")
         unit = numbers.UNITS.get(self.reading.service_unit or "") or numbers.unit(title)
@@ -134,7 +146,7 @@ class Extras:
         minutes[minutes > _LONGEST_VISIT] = np.nan
         median = pd.Series(minutes).median()
         how = [] if np.isnan(median) else [f"median {median:.4g} minutes"]
-        self._describe("service", [column], how, np.isnan(minutes) & made.usable, "over 24 hours")
+        self._describe(kind, [column], how, np.isnan(minutes) & made.usable, "over 24 hours")
         return minutes
 
     def _due(self, source: When | int, made: Made) -> pd.Series:

@@ -35,6 +35,7 @@ class Reading:
     where: str | Sequence[str] | None = None  # such as "unit=medic,private"; several must all hold
     id: str | None = None
     arrived: str | None = None
+    estimate: str | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *times.ORDERS):

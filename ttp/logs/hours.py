@@ -36,6 +36,11 @@ class Hours:
         shift = np.busday_count(_MONDAY, day + over.astype(int), weekmask=self.weekdays)
         return shift, np.where(working, minutes, 0.0)
 
+    def moments(self, shift: np.ndarray, minutes: np.ndarray) -> pd.DatetimeIndex:
+        """The times that lie so many minutes after the opening of each shift."""
+        days = np.busday_offset(_MONDAY, shift, roll="forward", weekmask=self.weekdays)
+        return pd.DatetimeIndex(days) + pd.to_timedelta(self.opens + minutes, unit="min")
+
     @property
     def round_the_clock(self) -> bool:
         """Whether one shift opens as the last one closes."""
@@ -44,6 +49,11 @@ class Hours:
     def date(self, shift: int) -> str:
         """The day on which a shift opens."""
         return str(np.busday_offset(_MONDAY, shift, roll="forward", weekmask=self.weekdays))
+
+    @property
+    def span(self) -> str:
+        """As ``--hours`` takes them."""
+        return f"{clock_text(self.opens)}-{clock_text(self.opens + self.length)}"
 
     def __str__(self) -> str:
         days = ", ".join(day.title() for day, on in zip(_DAYS, self.weekdays, strict=True) if on)

@@ -26,7 +26,7 @@ class CallLog:
 
     path: Path
     # By time: row, time, lat, lon, service (minutes or NaN) and due (or NaT). Where the log has
-    # them, also district, priority, appointment and skill. If asked for, id and arrived (or NaT).
+    # them, also district, priority, appointment, skill and estimate. If asked for, id and arrived.
     calls: pd.DataFrame
     set_aside: pd.DataFrame  # row, reason, and id if the calls have one
     understood: dict[str, str]

@@ -1,12 +1,15 @@
 """A made-up call log, saved as a Spanish-language spreadsheet would save it."""
 
 import atexit
+import math
 import shutil
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from ttp.demand.projection import project
 
 # Latitude, longitude, spread in degrees and share of the calls: four districts of Córdoba.
 _DISTRICTS = np.array(
@@ -19,8 +22,13 @@ _DISTRICTS = np.array(
 )
 
 
-def sample_log(days: int = 20, calls_a_day: float = 25, seed: int = 0) -> bytes:
-    """Weekdays of synthetic calls. Three rows are spoilt on purpose, each in its own way."""
+def sample_log(
+    days: int = 20, calls_a_day: float = 25, seed: int = 0, technicians: int = 0
+) -> bytes:
+    """Weekdays of synthetic calls, and if any ``technicians`` work them, who came and when.
+
+    Three rows are spoilt on purpose, each in its own way.
+    """
     rng = np.random.default_rng(seed)
     dates = pd.bdate_range("2024-03-13", periods=days).repeat(rng.poisson(calls_a_day, days) + 1)
     n = len(dates)
@@ -36,6 +44,8 @@ def sample_log(days: int = 20, calls_a_day: float = 25, seed: int = 0) -> bytes:
             "Duración (min)": rng.choice([30, 45, 60, 90], n),
         }
     )
+    if technicians:
+        log = log.join(_dispatched(log, times, technicians, rng))
     log.loc[n // 4, ["Latitud", "Longitud"]] = np.nan
     log.loc[n // 3, ["Latitud", "Longitud"]] = 0
     log.loc[n // 2, "Fecha"] = "31/02/2024"
@@ -43,10 +53,32 @@ def sample_log(days: int = 20, calls_a_day: float = 25, seed: int = 0) -> bytes:
     return f"Llamados al servicio técnico (datos sintéticos)\r\n\r\n{table}".encode("cp1252")
 
 
-def sample_file(days: int = 20, calls_a_day: float = 25, seed: int = 0) -> Path:
+def _dispatched(
+    log: pd.DataFrame, times: pd.DatetimeIndex, technicians: int, rng: np.random.Generator
+) -> pd.DataFrame:
+    """A dispatcher who takes 8 minutes over each call, and gives it to whoever can come first."""
+    points = project(log["Latitud"], log["Longitud"])
+    rows = []
+    for _, calls in log.groupby(times.date):
+        places = points[rng.integers(len(points), size=technicians)]
+        free = np.full(technicians, 7 * 60.0)
+        for i in calls.index:
+            leave = np.maximum(free, 60 * times[i].hour + times[i].minute + 8)
+            kmh = np.where(np.isin(leave // 60, (8, 9, 17, 18)), 15, 21)  # slower at rush hour
+            arrive = leave + 60 * 1.3 * np.hypot(*(places - points[i]).T) / kmh
+            who = arrive.argmin()
+            places[who], free[who] = points[i], arrive[who] + log["Duración (min)"][i]
+            came = times[i].floor("D") + pd.Timedelta(minutes=math.ceil(arrive[who]))
+            rows.append((f"OT-{1001 + i}", f"T{who + 1}", f"{came:%d/%m/%Y %H:%M}"))
+    return pd.DataFrame(rows, columns=["Orden", "Técnico", "Llegada"])
+
+
+def sample_file(
+    days: int = 20, calls_a_day: float = 25, seed: int = 0, technicians: int = 0
+) -> Path:
     """``sample_log`` as a file, which lasts as long as the process."""
     folder = tempfile.mkdtemp(prefix="ttp-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     path = Path(folder) / "sample.csv"
-    path.write_bytes(sample_log(days, calls_a_day, seed))
+    path.write_bytes(sample_log(days, calls_a_day, seed, technicians))
     return path

@@ -33,6 +33,7 @@ class Setup:
     travel_unit: str | None = None
     roads: str | os.PathLike[str] | None = None
     carry_over: bool = False
+    hide_durations: bool = False  # always so in ``compare``, and for a log with arrivals
 
     def __post_init__(self) -> None:
         if not isinstance(self.technicians, str | os.PathLike):

@@ -6,7 +6,7 @@ forecast) is worked out from the days before them.
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +28,10 @@ from ttp.problem.errors import InputError
 from ttp.problem.instance import MOST_CALLS, Call, Instance, Span, Zone
 
 _FORECAST_DAYS = 28
+_REPLAYED_DAYS = 14  # of the history, to fit the simulation
+_STRAY_SHARE = 0.001  # of the arrivals, at each end of the day
+_NOTABLE_SHARE = 0.05  # of the arrivals, outside the working hours
 _HOPELESS_LOAD = 3
-_SLOW_CALLS = 150
 _POINTS_EACH = 1.5  # idle points for each technician
 # In a disc, two points lie this many times further apart than a point and the centre.
 _ACROSS_ZONE = 1.36
@@ -49,6 +51,7 @@ class Shifts:
     warnings: list[str]
     hours: Hours
     roads: Any = None
+    first: int = 0  # the first evaluated shift, as ``hours`` counts them
 
     @property
     def on_end(self) -> bool:
@@ -67,15 +70,55 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
     """Cut a log into days. A fleet or a day that no run could cope with is refused here."""
     notes: dict[str, str] = {}
     warnings: list[str] = []
+    hours = _hours(log.calls, setup, notes, warnings)
+    evaluated = evaluated_shifts(log, _located(log.calls, hours), hours, setup, notes, warnings)
+    return _cut(log, setup, weights, hours, evaluated, evaluated[0], notes, warnings)
+
+
+def earlier_shifts(shifts: Shifts) -> Shifts:
+    """The history's last days, with the same zones and fleet, and nothing that happened later."""
+    calls = _located(shifts.log.calls, shifts.hours)
+    log = replace(shifts.log, calls=_known_by(calls, shifts.first, shifts.hours))
+    days = np.unique(log.calls["shift"])[-_REPLAYED_DAYS:]
+    return _cut(log, shifts.setup, None, shifts.hours, days, shifts.first, {}, [])
+
+
+def _located(calls: pd.DataFrame, hours: Hours) -> pd.DataFrame:
+    """The calls with the ``shift`` and ``minute`` when each was made, and its ``visit``'s shift."""
+    shift, minute = hours.locate(calls["time"])
+    visit, _ = hours.locate(calls.get("appointment", calls["time"]).fillna(calls["time"]))
+    return calls.assign(shift=shift, minute=minute, visit=visit)
+
+
+def _known_by(calls: pd.DataFrame, shift: int, hours: Hours) -> pd.DataFrame:
+    """The calls as the log had them when a shift opened: a visit not yet over has no duration."""
+    past = calls[calls["shift"] < shift]
+    if "arrived" not in past:
+        return past.assign(service=past["service"].where(past["visit"] < shift))
+    opening = hours.moments(np.array([shift]), np.zeros(1))[0]
+    over = past["arrived"] + pd.to_timedelta(past["service"], unit="min") < opening
+    arrived = past["arrived"].where(past["arrived"] < opening)
+    return past.assign(arrived=arrived, service=past["service"].where(over))
+
+
+def _cut(
+    log: CallLog,
+    setup: Setup,
+    weights: dict[str, float] | None,
+    hours: Hours,
+    evaluated: np.ndarray,
+    split: int,
+    notes: dict[str, str],
+    warnings: list[str],
+) -> Shifts:
+    """The ``evaluated`` shifts, with whatever is learnt from those before the shift ``split``."""
     fleet = Fleet(setup)
     roads = None if setup.roads is None else read_roads(setup.roads)
-    calls = log.calls.copy()
-    hours = _hours(calls, setup, fleet)
-    calls["shift"], calls["minute"] = hours.locate(calls["time"])
-    calls["visit"], _ = hours.locate(calls.get("appointment", calls["time"]).fillna(calls["time"]))
-    evaluated = evaluated_shifts(log, calls, hours, setup, notes, warnings)
-    is_past = calls["shift"] < evaluated[0]
+    calls = _located(log.calls, hours)
+    is_past = calls["shift"] < split
     now = _on_the_clock(_to_serve(log, calls, evaluated, hours, setup, notes), hours, setup, notes)
+    if setup.hide_durations or {"arrived", "estimate"} & set(calls):
+        now = _estimated(now, calls["service"], _known_by(calls, split, hours), setup, notes)
     _check_size(log, now, hours, fleet, 0.0)
 
     zoning = _zoning(calls[is_past], setup, notes)
@@ -101,7 +144,7 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
         "weights": weights or {},
         "zones": zones,
         "travel": travel.tolist(),
-        "idle_points": choose_idle_points(history, zones, count, now=evaluated[0]),
+        "idle_points": choose_idle_points(history, zones, count, now=split),
     }
     instances = {}
     for first, served in now.groupby("origin"):
@@ -122,15 +165,28 @@ def build_shifts(log: CallLog, setup: Setup, weights: dict[str, float] | None = 
     rules = [name for name in ("priority", "appointment", "skill", "arrived") if name in log.calls]
     listed = now[["id"]].assign(day=now["shift"].map(hours.date), time=calls["time"])
     listed = listed.join(now[["zone", *rules]]).reset_index(drop=True)
-    outlines = zoning.outlines
-    return Shifts(log, setup, instances, days, listed, outlines, notes, warnings, hours, roads)
+    about = (zoning.outlines, notes, warnings, hours, roads, int(evaluated[0]))
+    return Shifts(log, setup, instances, days, listed, *about)
 
 
-def _hours(calls: pd.DataFrame, setup: Setup, fleet: Fleet) -> Hours:
-    weekdays = calls["time"].dt.day_of_week.unique()
+def _hours(calls: pd.DataFrame, setup: Setup, notes: dict[str, str], warnings: list[str]) -> Hours:
+    """The working hours: those given, or the roster's, or those in which the arrivals lie."""
+    arrivals = calls["arrived"].dropna() if "arrived" in calls else calls["time"][:0]
+    weekdays = (arrivals if len(arrivals) else calls["time"]).dt.day_of_week.unique()
     weekend = [day for day, number in (("sat", 5), ("sun", 6)) if number in weekdays]
-    clock = setup.hours or fleet.working_day or USUAL_HOURS
-    return working_hours(clock, setup.weekdays or ",".join(["mon-fri", *weekend]))
+    clock = setup.hours or Fleet(setup).working_day
+    if not clock and len(arrivals):
+        first, last = arrivals.dt.hour.quantile([_STRAY_SHARE, 1 - _STRAY_SHARE], "nearest")
+        clock = f"{first}-{last + 1}"
+        notes["opening hours"] = "Those of the real arrivals. --hours gives others."
+    hours = working_hours(clock or USUAL_HOURS, setup.weekdays or ",".join(["mon-fri", *weekend]))
+    after_hours = hours.locate(arrivals + pd.Timedelta(seconds=1))[1] == 0
+    if after_hours.sum() > _NOTABLE_SHARE * len(arrivals) and not hours.round_the_clock:
+        warnings.append(
+            f"{after_hours.mean():.0%} of the real arrivals lie outside the working hours, "
+            f"{hours}. If work goes on then, widen --hours."
+        )
+    return hours
 
 
 def _to_serve(
@@ -206,6 +262,23 @@ def _on_the_clock(
     )
 
 
+def _estimated(
+    calls: pd.DataFrame, real: pd.Series, past: pd.DataFrame, setup: Setup, notes: dict[str, str]
+) -> pd.DataFrame:
+    """The ``real`` durations become ``actual``, and ``service`` what a dispatcher could expect."""
+    known = past["service"].dropna()
+    usual = round(known.mean(), 1) if len(known) else setup.service_minutes
+    expected = calls.reindex(columns=["estimate"])["estimate"].fillna(usual)
+    actual = real[calls.index]
+    told = f"{usual:g} minutes, {'the mean of the history' if len(known) else 'the default'}"
+    told = f"the log's estimate, or else {told}" if "estimate" in calls else told
+    notes["service times"] = (
+        f"A policy expects {told}. It learns the real length only when a visit ends. The log has "
+        f"that for {counted(actual.count(), 'call')} of {len(calls):,}; any other goes as expected."
+    )
+    return calls.assign(service=expected, actual=actual.where(actual != expected))
+
+
 def _listed(calls: pd.DataFrame) -> list[dict[str, Any]]:
     """The calls as an instance lists them, without the keys that are empty."""
     rows = calls[[key for key in Call.model_fields if key in calls]].to_dict("records")
@@ -225,7 +298,8 @@ def _check_size(
     log: CallLog, calls: pd.DataFrame, hours: Hours, technicians: Fleet, trips: np.ndarray | float
 ) -> list[str]:
     """Refuse what would run for hours and say nothing, and warn of a fleet that is just short."""
-    work = (calls["service"] + trips).groupby(calls["shift"]).sum()
+    minutes = calls.get("actual", calls["service"]).fillna(calls["service"])
+    work = (minutes + trips).groupby(calls["shift"]).sum()
     needed = work / technicians.mean_minutes(hours)
     sizes = calls["shift"].value_counts()
     fleet = technicians.size
@@ -245,18 +319,12 @@ def _check_size(
         )
     if faults:
         raise InputError(f"{log.path}: {'. Also, '.join(faults)}")
-    slow = [
-        f"The busiest day has {sizes.max():,} calls, and a policy that plans anew at each may "
-        "take minutes or more on it. For a first look, try --days 1 --policy ttp-greedy."
-    ] * bool(sizes.max() > _SLOW_CALLS)
     if needed.max() <= fleet:
-        return slow
+        return []
     return [
-        *slow,
         f"A fleet of {fleet} is too small on {(needed > fleet).sum()} of "
         f"{counted(len(needed), 'day')}: {hours.date(needed.idxmax())} takes at least "
-        f"{math.ceil(needed.max())} technicians. Work piles up, so "
-        "expect much lateness and a slower run.",
+        f"{math.ceil(needed.max())} technicians. Work piles up, so expect much lateness."
     ]
 
 

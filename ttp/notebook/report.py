@@ -2,20 +2,17 @@
 
 from ttp import _released
 from ttp.report.own_data import Report, checked
-from ttp.report.own_verdicts import as_list, cheapest, service_verdict, verdict, zone_verdict
+from ttp.report.own_findings import believable, gain
 from ttp.report.playground import STATIC, Playground, draw, run
 
 __all__ = [
     "STATIC",
     "Playground",
     "Report",
-    "as_list",
-    "cheapest",
+    "believable",
     "checked",
     "draw",
+    "gain",
     "run",
-    "service_verdict",
-    "verdict",
-    "zone_verdict",
 ]
 __getattr__ = _released.names_of(__all__, "report")

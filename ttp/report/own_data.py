@@ -1,6 +1,7 @@
 """The policy comparison on a user's own log: the run, and everything that it writes."""
 
 import glob
+import math
 import os
 import tempfile
 from collections.abc import Sequence
@@ -10,22 +11,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ttp.logs.shifts import Shifts
+from ttp.logs.shifts import Shifts, build_shifts
 from ttp.policies import POLICIES
 from ttp.problem.errors import InputError, unknown
-from ttp.report.gallery import page_name, write_gallery
+from ttp.problem.files import write_atomically
+from ttp.problem.instance import MOST_TECHNICIANS
+from ttp.report import own_findings as findings
+from ttp.report import own_page
+from ttp.report.gallery import GENERATED, literal, page_name, write_gallery
 from ttp.report.output import CAPTIONS, Output
-from ttp.report.own_verdicts import (
-    as_counted,
-    carries_over,
-    cheapest,
-    daily_costs,
-    in_days,
-    summary,
-)
+from ttp.report.own_costs import carries_over, cheapest, daily_costs, in_days, summary
+from ttp.report.own_fit import ACTUAL, LIKE_ACTUAL, fitted, responses
 from ttp.report.publish import check_folder, publish
-from ttp.study.by_zone import response_changes, response_levels
-from ttp.study.carry_over import call_outcomes, daily_outcomes, service_levels
+from ttp.study.by_zone import LEAST_CALLS, response_changes, response_levels
+from ttp.study.carry_over import call_outcomes, falling_behind
 from ttp.study.runner import Study, run_study
 from ttp.viz.atlas import maps
 from ttp.viz.plots import own_log, results
@@ -35,6 +34,9 @@ from ttp.viz.wording import Wording
 BASELINE = "ttp-greedy"
 USUAL_POLICIES = (BASELINE, "insertion", "ttp-dcg", "scttp-dcg", "reoptimise")
 _OURS = ("fig_own_*.png", "table_own_*.csv", "map_own_*.html", "map_own_*.png", "map_08_response.*")
+_RESPONSE = {"mean": "mean response", "within": "within (%)"}
+_NO_COST = f" The log does not say how far anybody drove, so {ACTUAL} has no cost."
+_MOST_GROWTH = 4  # of the fleet, in search of a target
 
 
 def checked(policies: Sequence[str] | None) -> list[str]:
@@ -47,7 +49,11 @@ def checked(policies: Sequence[str] | None) -> list[str]:
 
 
 class Report:
-    """Each method writes its files to ``out``, and returns what a notebook can show."""
+    """Each method writes its files to ``out``, and returns what a notebook can show.
+
+    A call is in time if it is reached ``within`` so many minutes, and ``target`` is the percentage
+    that should be. With real arrivals, ``shifts`` are at the speeds of the ``fit``.
+    """
 
     def __init__(
         self,
@@ -56,20 +62,36 @@ class Report:
         labels: str = "en",
         *,
         synthetic: bool = False,
+        within: float | None = None,
+        target: float | None = None,
     ) -> None:
+        if within is not None and not 0 < within < math.inf:
+            raise InputError(f"--within: should be minutes, more than 0, got {within:g}")
+        if target is not None and not 1 < target <= 100:
+            raise InputError(f"--target: should be a percentage, such as 90, got {target:g}")
         self.shifts = shifts
+        self.answer: list[str] = []  # the opening paragraphs of the last page written
+        self.warnings: list[str] = []
+        self.within = within
+        self.target = target
         self.output = Output(out, labels, _caveat(shifts, synthetic, Wording(labels)))
         self.label = self.output.label
-        self._ground = {"outlines": shifts.outlines, "roads": shifts.roads, "label": self.label}
-        self._first = next(iter(shifts.instances.values()))
-        self._busiest = max(shifts.instances, key=lambda day: len(shifts.instances[day].calls))
         self._check_folder()
+        self.fit = fitted(shifts)
+        self.shifts = self.fit.on(shifts)
+        self._real = "arrived" in shifts.calls
+        self._ground = {"outlines": shifts.outlines, "roads": shifts.roads, "label": self.label}
+        self._first = next(iter(self.shifts.instances.values()))
+        self._busiest = max(shifts.instances, key=lambda day: len(shifts.instances[day].calls))
 
     def _check_folder(self) -> None:
         """Find out before the run, not after it, that the results cannot be written."""
         folder = self.output.folder
         check_folder(folder)
         page_name(folder)
+        page = folder / own_page.PAGE
+        if page.is_file() and GENERATED.encode() not in page.read_bytes()[:100]:
+            raise InputError(f"{page}: is not ours to replace; move it, or choose another --out")
         for ours in _named_as_results(folder):
             for given in self.shifts.inputs:
                 if given.exists() and given.samefile(ours):
@@ -91,12 +113,20 @@ class Report:
             self.output.folder = Path(draft)
             try:
                 self._write_each(study)
+                opening = self._opening(self.page(study))
             finally:
                 self.output.folder = out
             stale = _earlier_results(out)
-            write_gallery(draft, out, stale)
+            readme = write_gallery(draft, out, stale)
+            write_atomically(readme, readme.read_text("utf-8").replace(GENERATED, opening, 1))
             publish(draft, out, stale)
         return study
+
+    def _opening(self, answer: list[str]) -> str:
+        """The README starts as the page does."""
+        title = f"# Dispatch policies on {literal(self.shifts.log.path.name)}"
+        link = f"The page to forward is [{own_page.PAGE}]({own_page.PAGE})."
+        return "\n\n".join([GENERATED, title, *map(literal, answer), link])
 
     def _write_each(self, study: Study) -> None:
         for write in (self.assumptions, self.set_aside, self.calls_by_day, self.zones):
@@ -112,10 +142,127 @@ class Report:
     def run(
         self, policies: Sequence[str] | None, *, jobs: int = -1, scheduler: str | None = None
     ) -> Study:
-        """Every policy on every evaluated day."""
-        instances = self.shifts.instances
+        """Every policy on every evaluated day, and ``nearest`` too if there are real arrivals."""
+        names = checked([*checked(policies), *[LIKE_ACTUAL] * self._real])
         seed = self.shifts.setup.seed
-        return run_study(instances, checked(policies), seed=seed, jobs=jobs, scheduler=scheduler)
+        return run_study(self.shifts.instances, names, seed=seed, jobs=jobs, scheduler=scheduler)
+
+    def responses(self, study: Study) -> pd.DataFrame:
+        """Write each call's response under each policy, and return those that can be compared."""
+        table = responses(self.shifts, study, self.fit.delay)
+        self._table(table, "responses", "Each call's minutes until a technician came, by policy.")
+        return self._compared(study)
+
+    def _compared(self, study: Study) -> pd.DataFrame:
+        table = responses(self.shifts, study, self.fit.delay)
+        self.within = self.within or findings.round_minutes(table)
+        return findings.compared(table, self.within)
+
+    def fleets(self, study: Study, policy: str, target: float) -> pd.Series:
+        """The share in time at each size tried, in search of the least fleet to meet a target."""
+        self._compared(study)  # settles ``within``
+        setup = self.shifts.setup.replace(hours=self.shifts.hours.span)
+
+        def share(size: int) -> float:
+            try:
+                alike = build_shifts(self.shifts.log, setup.replace(technicians=size), weights)
+                days = self.fit.on(alike)
+                run = run_study(days.instances, [policy], seed=setup.seed, jobs=1)
+            except InputError:  # so few would be swamped
+                return math.nan
+            table = responses(days, run, self.fit.delay)
+            calls = findings.compared(table, self.within or 0.0)
+            return float(calls.loc[calls["policy"] == policy, "within"].mean())
+
+        weights = dict(self._first.weights)
+        size = len(self._first.technicians)
+        most = min(_MOST_GROWTH * size, MOST_TECHNICIANS)
+        tried = findings.fleets_tried(share, size, target, most).dropna()
+        self._table(tried.reset_index(), "fleets", f"The share in time under {policy}, by fleet.")
+        return tried
+
+    def page(self, study: Study) -> list[str]:
+        """Write ``report.html``, and return the paragraphs that it opens with."""
+        calls = self.responses(study)
+        facts = self._facts(study, calls)
+        pictures = {"checks": self._checks(facts["misses"])}
+        hourly, zonal = (findings.levels(calls, by) for by in ("hour", "zone"))
+        for table, by in ((hourly, "hour"), (zonal, "zone"), (facts["levels"], "policy")):
+            caption = (
+                f"The percentage reached within {self.within:g} minutes, and minutes, by {by}."
+            )
+            self._table(table.reset_index(), f"within_by_{by}", caption)
+        ylabel = self.label("Reached within {:g} min (%)", "Atendidos en {:g} min (%)")
+        shares = hourly.query(f"calls >= {LEAST_CALLS}")["within"].unstack("policy", sort=False)
+        figure = own_log.by_hour(shares, ylabel.format(self.within), label=self.label)
+        by_hour = self.output.figure(figure, "fig_own_within", "The share in time, by hour.", False)
+        late = self.label("Not reached within {:g} min (%)", "Sin atender en {:g} min (%)")
+        zones = zonal.reset_index(names=["layer", "zone"]).assign(measure=late.format(self.within))
+        zones = zones.eval(f"enough = calls >= {LEAST_CALLS}").assign(
+            value=(100 - zones["within"]).round(1)
+        )
+        drawn = maps.level_map(self._first.zones, zones, **self._ground)
+        framed = self.output.map(drawn, "map_own_late", "Each zone's share of calls not in time.")
+        text = own_page.page(
+            facts, hourly=hourly, zonal=zonal, by_hour=by_hour, map=framed.data, **pictures
+        )
+        write_atomically(self.output.folder / own_page.PAGE, text)
+        self.answer, self.warnings = own_page.answer(facts), facts["warnings"]
+        return self.answer + [f"Warning: {warning}" for warning in self.warnings]
+
+    def _facts(self, study: Study, calls: pd.DataFrame) -> dict[str, Any]:
+        """All that the page's words are made from."""
+        shifts = self.shifts
+        log = shifts.log
+        levels = findings.levels(calls)
+        reference = LIKE_ACTUAL if self._real else study.policies[0]
+        others = [policy for policy in study.policies if policy != reference]
+        best = max([reference, *others], key=levels["within"].get)
+        warnings = log.warnings + shifts.warnings
+        if carries_over(study) and (behind := falling_behind(in_days(study))):
+            warnings.append(
+                f"The backlog keeps growing under {', '.join(behind)}. The fleet is too small for "
+                "these days, and more days would give longer waits."
+            )
+        real = log.calls.get("arrived", log.calls["time"]) - log.calls["time"]
+        return {
+            "name": log.path.name,
+            "note": self.output.note,
+            "warnings": warnings,
+            "assumptions": log.described() | shifts.assumptions,
+            "hours": shifts.hours,
+            "days": sorted(set(shifts.calls["day"])),
+            "fleet": max(len(day.technicians) for day in shifts.instances.values()),
+            "unreached": len(shifts.calls) - calls["call"].nunique(),
+            "within": self.within,
+            "levels": levels,
+            "reference": reference,
+            "best": best,
+            "gains": {policy: findings.gain(calls, policy, reference) for policy in others},
+            "costs": summary(study).set_index("policy"),
+            "service": findings.service_levels(calls).set_index("policy"),
+            "carried": shifts.setup.carry_over and not shifts.hours.round_the_clock,
+            "target": self.target,
+            "fleets": self.target and self.fleets(study, reference, self.target),
+            "fit": shifts.assumptions.get("fit"),
+            "whole": real / pd.Timedelta(minutes=1),
+            "believable": self._real and findings.believable(calls),
+            "close_overall": self._real and findings.close_overall(calls),
+            "over_actual": self._real and findings.gain(calls, best, ACTUAL),
+            "misses": {by: findings.misses(calls, by) for by in ("hour", "zone") if self._real},
+        }
+
+    def _checks(self, misses: dict[str, pd.DataFrame]) -> list[Any]:
+        """``nearest`` against ``actual``, by hour and by zone."""
+        minutes = self.label("Mean wait (min)", "Espera media (min)")
+        pictures = []
+        for by, table in misses.items():
+            caption = f"The real mean wait and that under {LIKE_ACTUAL}, by {by}."
+            self._table(table.reset_index(), f"check_by_{by}", caption)
+            draw = own_log.by_hour if by == "hour" else own_log.one_against_other
+            figure = draw(table[[ACTUAL, LIKE_ACTUAL]], minutes, label=self.label)
+            pictures.append(self.output.figure(figure, f"fig_own_check_by_{by}", caption, False))
+        return pictures
 
     def assumptions(self) -> pd.DataFrame:
         """How the log was read, everything assumed, and each warning."""
@@ -151,6 +298,14 @@ class Report:
         points = maps.idle_points_map(first.zones, layers, **self._ground)
         return self.output.map(points, "map_own_idle_points", "Idle points over past demand.")
 
+    def summary(self, study: Study) -> pd.DataFrame:
+        """Each policy's mean costs. With real arrivals, also its responses, and ``actual``'s."""
+        if not self._real:
+            return summary(study)
+        overall = findings.levels(self._compared(study))[list(_RESPONSE)]
+        table = overall.rename(columns=_RESPONSE).reset_index()
+        return table.merge(summary(study), "left")
+
     def costs(self, study: Study) -> pd.DataFrame:
         """Each day's costs, and their means."""
         daily = daily_costs(study)
@@ -159,13 +314,18 @@ class Report:
             weekdays = self.shifts.hours.weekdays
             dates = np.busday_offset(np.datetime64(first), list(daily["day"]), weekmask=weekdays)
             daily["day"] = dates.astype(str)
+        table = self.summary(study)
+        if self._real:
+            by_day = findings.levels(self._compared(study), "day")[list(_RESPONSE)]
+            daily = daily.merge(by_day.rename(columns=_RESPONSE).reset_index(), "outer")
         self._table(daily, "days", "Each policy's cost on each evaluated day.")
         caption = "Mean minutes a day, and the change in cost with its paired 95% interval."
-        if daily["deferred"].any():
+        caption += _NO_COST * self._real
+        if "deferred" in table:
             caption += " The deferred calls are those of all the days."
         if any(call.priority != 1 for shift in study.instances.values() for call in shift.calls):
             caption += " Priorities weigh the cost, but not the minutes."
-        return self._table(summary(study), "policies", caption)
+        return self._table(table, "policies", caption)
 
     def breakdown(self, study: Study) -> Any:
         """What each policy's cost is made of. A call's minutes count by its priority."""
@@ -177,31 +337,37 @@ class Report:
             calls = call_outcomes(study.instances[name], plan)
             means.loc[policy, parts] += calls[parts].mul(calls["priority"], axis=0).sum() / days
         figure = results.cost_breakdown(means.reset_index(), self._first.weights, label=self.label)
-        return self.output.figure(figure, "fig_own_costs", "Mean cost of a day, by its parts.")
+        caption = "Mean cost of a day, by its parts." + _NO_COST * self._real
+        return self.output.figure(figure, "fig_own_costs", caption)
 
     def changes(self, study: Study) -> Any:
-        """Each policy against the baseline, which stands at zero."""
+        """Each policy against the baseline: in cost, or with real arrivals in mean response."""
         baseline = study.policies[0]
+        what = self.label("mean cost", "del costo medio")
         table = summary(study).rename(columns=lambda name: name.removesuffix(" (%)"))
+        if self._real:
+            what = self.label("mean response", "de la respuesta media")
+            table = findings.response_percents(self._compared(study), baseline)
         table = table.reindex(columns=["policy", "change", "low", "high"])
-        table.loc[table["policy"] == baseline, "change"] = 0.0
+        table.loc[table["policy"] == baseline, ["change", "low", "high"]] = [0.0, np.nan, np.nan]
         xlabel = self.label(
-            f"Change in mean cost from {baseline} (%), with paired 95% interval",
-            f"Cambio del costo medio respecto de {baseline} (%), con intervalo pareado del 95%",
+            f"Change in {what} from {baseline} (%), with paired 95% interval",
+            f"Cambio {what} respecto de {baseline} (%), con intervalo pareado del 95%",
         )
         figure = results.interval_plot(table, "policy", xlabel)
         return self.output.figure(figure, "fig_own_changes", f"Each policy against {baseline}.")
 
     def response_map(self, study: Study) -> Any:
         """Each zone's change in response time against the baseline, or its level if alone."""
-        study = as_counted(study)
         baseline, *others = study.policies
-        if others:
-            table = response_changes(study, baseline)
+        if others or self._real:
+            names = {"policy": "layer", "batch": "shift", "wait": "value"}
+            calls = self._compared(study)[[*names, "call", "zone"]].rename(columns=names)
+            table = response_changes(calls, baseline)
             drawn = maps.comparison_map(self._first.zones, table, **self._ground)
             caption = f"Each zone's change in mean response time against {baseline}."
         else:
-            table = response_levels(study)
+            table = response_levels(in_days(study))
             drawn = maps.level_map(self._first.zones, table, **self._ground)
             caption = f"Each zone's mean response time under {baseline}."
         self._table(table, "response", caption)
@@ -211,13 +377,18 @@ class Report:
         """Over days on end: same-day service, and the waits."""
         caption = (
             "With work carried over: the calls served on their own day, and the waits in working "
-            "minutes. The 95% intervals are by batches of days."
+            "minutes, with 95% intervals."
         )
-        return self._table(service_levels(in_days(study)), "service", caption)
+        return self._table(findings.service_levels(self._compared(study)), "service", caption)
 
     def backlog(self, study: Study) -> Any:
         """Over days on end: what each policy leaves at closing."""
-        figure = own_log.backlog_at_closing(daily_outcomes(in_days(study)), label=self.label)
+        calls = self._compared(study)
+        made, dates = pd.factorize(calls["day"], sort=True)
+        left = {d: (made <= d) & (made + calls["days_late"] > d) for d in range(len(dates))}
+        counts = pd.DataFrame(left).groupby(calls["policy"], sort=False).sum()
+        days = counts.rename_axis(columns="day").stack().rename("backlog").reset_index()
+        figure = own_log.backlog_at_closing(days, label=self.label)
         caption = "With work carried over: the calls still waiting at each closing."
         return self.output.figure(figure, "fig_own_backlog", caption)
 

@@ -40,18 +40,21 @@ def _responses(runs: Study | Mapping[str, Study]) -> pd.DataFrame:
 
 
 def response_changes(
-    runs: Study | Mapping[str, Study], baseline: str, layers: Sequence[str] | None = None
+    runs: Study | Mapping[str, Study] | pd.DataFrame,
+    baseline: str,
+    layers: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Each zone's change in mean response time, for ``layers`` or all but the baseline.
 
-    Both means are over the same calls: those that both plans served.
+    Both means are over the same calls: those that both plans served. In place of a study, a table
+    may give each call's ``layer``, ``shift``, ``call``, ``zone`` and ``value``.
     """
-    names = list(_layers(runs))
+    calls = runs if isinstance(runs, pd.DataFrame) else _responses(runs)
+    names = list(calls["layer"].unique() if isinstance(runs, pd.DataFrame) else _layers(runs))
     layers = [name for name in names if name != baseline] if layers is None else layers
     _require(names, baseline, *layers)
     if not layers:
         raise InputError(f"there is nothing to compare with {baseline}")
-    calls = _responses(runs)
     base = calls[calls["layer"] == baseline].drop(columns="layer")
     base = base.rename(columns={"value": "baseline"})
     pairs = pd.concat([calls[calls["layer"] == layer].merge(base) for layer in layers])

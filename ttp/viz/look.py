@@ -40,6 +40,7 @@ _POLICY_COLOURS = {
     "common-queue": "#6699cc",
     "areas": "#997700",
     "hindsight": "#000000",
+    "actual": "#000000",
 }
 _SPARE_COLOURS = ["#999933", "#aa4499", "#663333", "#225522", "#777777"]
 

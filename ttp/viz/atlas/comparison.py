@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 _CHANCE = "#cfcfd2"
+_LEAST_CALLS = 10  # as in the tables by zone
 _NOISE = 1e-9
 _FALSE_ALARMS = 0.05  # of a 95% interval
 _ON_SCALE = 0.95  # the share of zones inside the scale; one extreme would bleach the rest
@@ -83,7 +84,7 @@ def comparison_map(
     scene.key("area", colour(0.0), label("No change", "Sin cambio"))
     if not exact:
         scene.key("area", _CHANCE, label("Could be chance", "Puede ser azar"))
-        scene.key("area", HATCHED, _too_few(label))
+        scene.key("area", HATCHED, _too_few(label, table))
         scene.key("dot", INK, sure)
     return Map(scene)
 
@@ -123,7 +124,7 @@ def level_map(
     for layer, rows in table.groupby("layer", sort=False):
         _shade(scene, scene.view(str(layer)), rows, "value", colour, tip)
     if any(mark.states[0][1] == HATCHED for mark in scene.marks):
-        scene.key("area", HATCHED, _too_few(label) if "calls" in table else _no_value(label))
+        scene.key("area", HATCHED, _too_few(label, table) if "calls" in table else _no_value(label))
     return Map(scene)
 
 
@@ -131,7 +132,7 @@ def _tally(rows: pd.DataFrame, measure: _Measure, exact: bool, label: Wording) -
     """In how many zones a layer wins and loses."""
     told = rows["enough"].sum()
     if not told:
-        return _too_few(label)
+        return _too_few(label, rows)
     lower = (rows["verdict"] == "lower").sum()
     higher = (rows["verdict"] == "higher").sum()
     better, worse = (higher, lower) if measure.more_is_better else (lower, higher)
@@ -189,7 +190,7 @@ def _evidence(row: Any, sign: str, label: Wording) -> list[str]:
     interval = label("95% interval: {} to {}", "Intervalo del 95%: {} a {}")
     lines = [interval.format(f"{row.low:{sign}.1f}", f"{row.high:{sign}.1f}")]
     if not row.enough:
-        lines = [_too_few(label)]
+        lines = [_too_few(label, pd.DataFrame([row]))]
     elif row.measure == "idle trip":
         lines[0] += label(" (exact for these points)", " (exacto para estos puntos)")
     lines.append(f"{label.word('calls')}: {row.calls}")
@@ -216,7 +217,11 @@ def _no_value(label: Wording) -> str:
     return label("No value", "Sin valor")
 
 
-def _too_few(label: Wording) -> str:
+def _too_few(label: Wording, rows: pd.DataFrame) -> str:
+    """Why zones are hatched: their ``calls`` are too few, or those calls' shifts are."""
+    hatched = rows.loc[~rows["enough"]].reindex(columns=["calls"])["calls"]
+    if "shifts" in rows and (hatched >= _LEAST_CALLS).any():
+        return label("Too few days to tell", "Muy pocos días para saber")
     return label("Too few calls to tell", "Muy pocos llamados para saber")
 
 

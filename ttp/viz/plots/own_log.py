@@ -1,4 +1,4 @@
-"""Plots of a user's log: its days, and the backlog that each policy leaves."""
+"""Plots of a user's log: its days, its hours and zones, and the backlog that each policy leaves."""
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,30 @@ def history_and_evaluation(days: pd.DataFrame, *, label: Wording = ENGLISH) -> F
         ax.vlines(dates[rows], 0, days["calls"][rows], color=colour, linewidth=width, label=name)
     ax.set(ylabel=label("Calls", "Llamados"), xlabel=label("Day", "Día"), ylim=(0, None))
     figure.autofmt_xdate()
+    figure.legend(loc="outside upper left", ncols=2)
+    return figure
+
+
+def by_hour(table: pd.DataFrame, ylabel: str, *, label: Wording = ENGLISH) -> Figure:
+    """A line for each column, a policy, over the hours of the day in the index."""
+    figure, ax = new_figure(size=(5.6, 3.3))
+    table = table.reindex(range(24))
+    for policy, values in table.items():
+        width = 3 if policy == "actual" else 1.4
+        ax.plot(values, ".-", label=policy, color=policy_colour(str(policy)), linewidth=width)
+    ax.set(xlabel=label("Hour of the call", "Hora del llamado"), ylabel=ylabel, ylim=(0, None))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 3, 6]))
+    figure.legend(loc="outside upper left", ncols=3)
+    return figure
+
+
+def one_against_other(table: pd.DataFrame, what: str, *, label: Wording = ENGLISH) -> Figure:
+    """A dot for each row, a zone: its second column against its first."""
+    figure, ax = new_figure(size=(5.6, 3.3))
+    x, y = table.columns
+    ax.scatter(table[x], table[y], color=policy_colour(y), label=label("A zone", "Una zona"))
+    ax.axline((0, 0), slope=1, color=GREY, label=label("No difference", "Sin diferencia"))
+    ax.set(xlabel=f"{what}: {x}", ylabel=f"{what}: {y}", xlim=(0, None), ylim=(0, None))
     figure.legend(loc="outside upper left", ncols=2)
     return figure
 

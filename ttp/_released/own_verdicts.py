@@ -1,4 +1,4 @@
-"""What a comparison on a user's log found, as a table and in sentences."""
+"""What a comparison on a user's log found, in sentences."""
 
 import numpy as np
 import pandas as pd
@@ -6,19 +6,18 @@ import pandas as pd
 from ttp.logs.hours import DAY
 from ttp.logs.tables import counted
 from ttp.report.gallery import literal
+from ttp.report.own_costs import carries_over, cheapest, in_days, summary
 from ttp.study.by_zone import response_changes, response_levels
 from ttp.study.carry_over import (
     BATCH_DAYS,
-    daily_outcomes,
     falling_behind,
-    in_batches,
     service_levels,
 )
 from ttp.study.runner import Study
-from ttp.study.statistics import UPPER_TAIL, Interval, percent_change
+from ttp.study.statistics import UPPER_TAIL, Interval
 
 
-def in_days(study: Study) -> Study:
+def _by_day(study: Study) -> Study:
     """Work round the clock is one instance with no ``day``. It gets one, to be counted by day."""
     (name, instance), *others = study.instances.items()
     if others or instance.day:
@@ -26,51 +25,9 @@ def in_days(study: Study) -> Study:
     return Study({name: instance.model_copy(update={"day": DAY})}, study.plans)
 
 
-def as_counted(study: Study) -> Study:
-    """``in_days``, if a call opens later than any single shift could close."""
-    lasts = (i.opens(call) - i.start for i in study.instances.values() for call in i.calls)
-    return in_days(study) if max(lasts, default=0) >= DAY else study
-
-
-def carries_over(study: Study) -> bool:
-    """Whether the study's days are one instance."""
-    return any(instance.day for instance in as_counted(study).instances.values())
-
-
-def daily_costs(study: Study) -> pd.DataFrame:
-    """A row for each day and policy."""
-    if carries_over(study):
-        return daily_outcomes(as_counted(study))
-    days = study.frame.drop(columns=["seconds", "day", "shift", "size"])
-    return days.rename(columns={"instance": "day"})
-
-
-def summary(study: Study) -> pd.DataFrame:
-    """Each policy's mean minutes a day, all its deferred calls, and its change in cost."""
-    days = daily_costs(study)
-    measures = dict.fromkeys(["cost", "lateness", "waiting", "travel"], "mean")
-    if days["deferred"].any():
-        measures["deferred"] = "sum"
-    means = days.groupby("policy", sort=False).agg(measures).reset_index()
-    if len(means) == 1:
-        return means
-    changes = pd.DataFrame(_changes(study), index=Interval._fields).T
-    return means.join(changes.add_suffix(" (%)"), on="policy")
-
-
 def _changes(study: Study) -> dict[str, Interval]:
-    """Each policy's change in cost from the first, paired by day or by batch of days."""
-    costs = {
-        policy: (in_batches(days) if carries_over(study) else days)["cost"].to_numpy()
-        for policy, days in daily_costs(study).groupby("policy", sort=False)
-    }
-    baseline, *others = study.policies
-    return {policy: percent_change(costs[policy], costs[baseline]) for policy in others}
-
-
-def cheapest(study: Study) -> str:
-    """The policy of least mean cost."""
-    return min(study.policies, key=lambda policy: study.values(policy).mean())
+    rows = summary(study).set_index("policy").iloc[1:, -3:]
+    return {str(policy): Interval(*row) for policy, row in rows.iterrows()}
 
 
 def verdict(study: Study) -> str:
@@ -101,7 +58,7 @@ def verdict(study: Study) -> str:
 
 def zone_verdict(study: Study) -> str:
     """What the map of response times shows, for the cheapest policy besides the baseline."""
-    study = as_counted(study)
+    study = in_days(study)
     baseline, *others = study.policies
     if not others:
         return _longest_wait(response_levels(study))
@@ -136,7 +93,7 @@ def _longest_wait(levels: pd.DataFrame) -> str:
 
 def service_verdict(study: Study) -> str:
     """Over days on end: how the baseline and the cheapest policy serve, and if the fleet copes."""
-    study = in_days(study)
+    study = _by_day(study)
     levels = service_levels(study).set_index("policy")
     sentences = []
     for policy in dict.fromkeys([study.policies[0], cheapest(study)]):
