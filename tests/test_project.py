@@ -17,6 +17,7 @@ from ttp.cli import main
 from ttp.report.chain import notebooks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PROJECTS = sorted((ROOT / "notebooks" / "projects").glob("*.ipynb"))
 CORE = {"problem", "models", "demand", "routing", "dispatch"}
 MAY_IMPORT = {
     "problem": set(),
@@ -106,7 +107,7 @@ def test_every_python_example_runs(page, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out or len(list(tmp_path.iterdir())) > 1
 
 
-@pytest.mark.parametrize("path", [*PAGES, *notebooks()], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [*PAGES, *notebooks(), *PROJECTS], ids=lambda path: path.name)
 def test_the_manual_and_the_notebooks_teach_only_public_names(path):
     if path.suffix == ".md":
         code = "\n".join(blocks(path, "python"))
