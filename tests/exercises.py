@@ -1,8 +1,10 @@
 """The solutions in the notebooks: a python block inside <details><summary>Solution</summary>."""
 
+import io
 import re
 import tempfile
 import traceback
+from contextlib import redirect_stdout
 from pathlib import Path
 
 _DETAILS = re.compile(r"<summary>\s*Solution.*?</summary>(.*?)</details>", re.DOTALL)
@@ -24,7 +26,7 @@ def solutions(notebook):
 
 
 def attempt(code, variables, result):
-    """Run a solution in its notebook's kernel, and write "passed" or the traceback to a file.
+    """Run a solution in its notebook's kernel, and write "passed" or what went wrong to a file.
 
     It gets a copy of the notebook's variables, and whatever it saves goes to a folder of its own.
     """
@@ -34,8 +36,9 @@ def attempt(code, variables, result):
                 if isinstance(getattr(holder, "__dict__", {}).get("folder"), Path):
                     holder.folder = Path(folder)
         try:
-            exec(compile(code, "solution", "exec"), variables | {"out": folder})
-            outcome = "passed"
+            with redirect_stdout(io.StringIO()) as printed:
+                exec(compile(code, "solution", "exec"), variables | {"out": folder})
+            outcome = "passed" if printed.getvalue().strip() else "printed nothing"
         except Exception:
             outcome = traceback.format_exc()
     Path(result).write_text(outcome, encoding="utf-8")

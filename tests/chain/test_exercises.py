@@ -13,7 +13,7 @@ SOLUTIONS = [(stem, name) for stem, nb in NOTEBOOKS.items() for name in exercise
 
 
 @pytest.mark.parametrize(("stem", "name"), SOLUTIONS)
-def test_a_solution_passes_its_own_asserts(quick_chain, stem, name):
+def test_a_solution_prints_and_passes_its_own_asserts(quick_chain, stem, name):
     code = ast.parse(exercises.solutions(NOTEBOOKS[stem])[name])
     assert any(isinstance(node, ast.Assert) for node in ast.walk(code.body[-1]))
     outcome = exercises.result_file(quick_chain.solutions, NOTEBOOKS[stem], name).read_text("utf-8")
@@ -38,3 +38,9 @@ def test_a_wrong_solution_is_caught(tmp_path):
     exec(cell, variables)
     [result] = tmp_path.iterdir()
     assert "AssertionError" in result.read_text() and variables["x"] == 1
+
+
+@pytest.mark.parametrize(("code", "outcome"), [("1", "printed nothing"), ("print(1)", "passed")])
+def test_a_silent_solution_is_caught(code, outcome, tmp_path):
+    exercises.attempt(code, {}, tmp_path / "result")
+    assert (tmp_path / "result").read_text() == outcome
