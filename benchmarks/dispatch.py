@@ -66,7 +66,7 @@ def beside_its_twin(instances: Mapping[str, ttp.Instance]) -> tuple[float, list[
 
 
 def pyomo_dcg() -> None:
-    """The readable DCG beside the compiled one: the dynamic cases, then ten of the thesis's shifts."""
+    """The readable DCG beside the compiled one, on the dynamic cases and ten thesis shifts."""
     paths = sorted((ROOT / "tests" / "cases").glob("dynamic-*.json"))
     change, _ = beside_its_twin({path.stem: ttp.Instance.load(path) for path in paths})
     verdict("mean cost within 1% of ttp-dcg", abs(change) <= 1)
