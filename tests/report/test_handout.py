@@ -21,6 +21,7 @@ def test_copying_never_replaces_an_edited_notebook(tmp_path):
     assert [path.name for path in copies if path.parent == tmp_path] == [
         p.name for p in notebooks()
     ]
+    assert [path.parent.name for path in copies[-3:]] == ["projects"] * 3
     assert copy_notebooks(tmp_path) == copies
     copies[3].write_text("edited")
     with pytest.raises(InputError, match="differs from ours"):

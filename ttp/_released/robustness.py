@@ -10,7 +10,7 @@ import pandas as pd
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions
 from ttp.problem.instance import Instance
-from ttp.study.runner import Study, sample
+from ttp.study.runner import Policies, Study, sample
 
 
 def ordinary(instances: Mapping[str, Instance]) -> dict[str, Instance]:
@@ -37,7 +37,7 @@ def drawn_from(assumed: Assumptions, size: int | None) -> str:
 def across_fleets(
     run: Callable[..., Study],
     assumed: Assumptions,
-    policies: Sequence[str],
+    policies: Policies,
     size: int | None,
     fleets: Sequence[float],
     speeds: Sequence[float],
@@ -49,12 +49,12 @@ def across_fleets(
             fleet_factor=assumed.fleet_factor * fleet, travel_scale=assumed.travel_scale / speed
         )
         study = run(ordinary_sample(scaled, size), policies)
-        cells.append(study.against(policies[0]).assign(fleet=fleet, speed=speed))
+        cells.append(study.against(study.policies[0]).assign(fleet=fleet, speed=speed))
     return pd.concat(cells, ignore_index=True)
 
 
 def across_variants(
-    run: Callable[..., Study], assumed: Assumptions, policies: Sequence[str], size: int | None
+    run: Callable[..., Study], assumed: Assumptions, policies: Policies, size: int | None
 ) -> pd.DataFrame:
     """Each policy against the first, as each assumption that we had to invent is changed."""
     studies = {}
@@ -65,7 +65,9 @@ def across_variants(
     if not any(shift.may_defer for shift in usual.values()):
         real = {name: shifts.actual_service(assumed, name) for name in usual}
         studies["uncertain service"] = run(usual, policies, service=real)
-    tables = [study.against(policies[0]).assign(variant=name) for name, study in studies.items()]
+    tables = [
+        study.against(study.policies[0]).assign(variant=name) for name, study in studies.items()
+    ]
     return pd.concat(tables, ignore_index=True)
 
 

@@ -12,7 +12,7 @@ from ttp.demand.assumptions import Assumptions
 from ttp.demand.days import days_on_end, with_faster_repairs
 from ttp.problem.instance import Instance
 from ttp.study.carry_over import service_levels
-from ttp.study.runner import Study
+from ttp.study.runner import Policies, Study, labelled
 from ttp.study.statistics import Interval, jackknife
 
 FIRST_LOAD = 0.7  # the search starts at the fleet whose day is this full of repairs
@@ -32,7 +32,7 @@ def repair_load(instance: Instance) -> float:
 def try_fleets(
     run: Callable[..., Study],
     assumed: Assumptions,
-    policies: Sequence[str],
+    policies: Policies,
     target: float,
     share: float = 1.0,
 ) -> Fleets:
@@ -42,12 +42,13 @@ def try_fleets(
     """
     first = max(1, round(repair_load(days_on_end(assumed, share)) / FIRST_LOAD))
     step = max(1, round(STEP_SHARE * first))
-    tried: dict[str, dict[int, Study]] = {policy: {} for policy in policies}
-    wanted = dict.fromkeys(policies, first)
+    named = labelled(policies)
+    tried: dict[str, dict[int, Study]] = {policy: {} for policy in named}
+    wanted = dict.fromkeys(named, first)
     for _ in range(1 + MOST_STEPS):
         for fleet in sorted(set(wanted.values())):
             instance = days_on_end(assumed.replace(fleet=fleet, fleet_factor=1), share)
-            study = run({"days": instance}, [p for p in wanted if wanted[p] == fleet])
+            study = run({"days": instance}, {p: named[p] for p in wanted if wanted[p] == fleet})
             for (name, policy), plan in study.plans.items():
                 tried[policy][fleet] = Study(study.instances, {(name, policy): plan})
         for policy, fleet in list(wanted.items()):

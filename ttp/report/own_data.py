@@ -4,13 +4,13 @@ import glob
 import math
 import os
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ttp.dispatch.view import Policy
 from ttp.logs.shifts import Shifts, build_shifts
 from ttp.policies import POLICIES
 from ttp.problem.errors import InputError, unknown
@@ -25,7 +25,7 @@ from ttp.report.own_fit import ACTUAL, LIKE_ACTUAL, fitted, responses
 from ttp.report.publish import check_folder, publish
 from ttp.study.by_zone import LEAST_CALLS, response_changes, response_levels
 from ttp.study.carry_over import call_outcomes, falling_behind
-from ttp.study.runner import Study, run_study
+from ttp.study.runner import Policies, Study, labelled, run_study
 from ttp.viz.atlas import maps
 from ttp.viz.plots import own_log, results
 from ttp.viz.plots.gantt import gantt
@@ -39,13 +39,15 @@ _NO_COST = f" The log does not say how far anybody drove, so {ACTUAL} has no cos
 _MOST_GROWTH = 4  # of the fleet, in search of a target
 
 
-def checked(policies: Sequence[str] | None) -> list[str]:
-    """The policies to run, each once, with the baseline first: greedy, or else the first named."""
-    names = [policies] if isinstance(policies, str) else list(policies or USUAL_POLICIES)
-    for name in names:
-        if name not in POLICIES:
-            raise InputError(f"--policy: {unknown('policy', name, POLICIES)}")
-    return sorted(dict.fromkeys(names), key=lambda name: name != BASELINE)
+def checked(policies: Policies | None) -> list[str]:
+    """The policies' labels, each once, with the baseline first: greedy, or else the first named."""
+    named = labelled(policies or USUAL_POLICIES)
+    for policy in named.values():
+        if isinstance(policy, str) and policy not in POLICIES:
+            raise InputError(f"--policy: {unknown('policy', policy, POLICIES)}")
+    if ACTUAL in named:
+        raise InputError(f"policies: {ACTUAL!r} stands for what happened; choose another label")
+    return sorted(named, key=lambda name: name != BASELINE)
 
 
 class Report:
@@ -72,6 +74,7 @@ class Report:
         self.shifts = shifts
         self.answer: list[str] = []  # the opening paragraphs of the last page written
         self.warnings: list[str] = []
+        self._policies: dict[str, str | Policy] = {}  # of the last run, by label
         self.within = within
         self.target = target
         self.output = Output(out, labels, _caveat(shifts, synthetic, Wording(labels)))
@@ -101,7 +104,7 @@ class Report:
                     )
 
     def write_all(
-        self, policies: Sequence[str], *, jobs: int = -1, scheduler: str | None = None
+        self, policies: Policies, *, jobs: int = -1, scheduler: str | None = None
     ) -> Study:
         """Run the study, and write every table, figure and map with a gallery of them.
 
@@ -140,12 +143,15 @@ class Report:
             draw(study)
 
     def run(
-        self, policies: Sequence[str] | None, *, jobs: int = -1, scheduler: str | None = None
+        self, policies: Policies | None, *, jobs: int = -1, scheduler: str | None = None
     ) -> Study:
         """Every policy on every evaluated day, and ``nearest`` too if there are real arrivals."""
-        names = checked([*checked(policies), *[LIKE_ACTUAL] * self._real])
+        self._policies = labelled(policies or USUAL_POLICIES)
+        if self._real:
+            self._policies.setdefault(LIKE_ACTUAL, LIKE_ACTUAL)
+        named = {label: self._policies[label] for label in checked(self._policies)}
         seed = self.shifts.setup.seed
-        return run_study(self.shifts.instances, names, seed=seed, jobs=jobs, scheduler=scheduler)
+        return run_study(self.shifts.instances, named, seed=seed, jobs=jobs, scheduler=scheduler)
 
     def responses(self, study: Study) -> pd.DataFrame:
         """Write each call's response under each policy, and return those that can be compared."""
@@ -162,12 +168,13 @@ class Report:
         """The share in time at each size tried, in search of the least fleet to meet a target."""
         self._compared(study)  # settles ``within``
         setup = self.shifts.setup.replace(hours=self.shifts.hours.span)
+        named = {policy: self._policies.get(policy, policy)}
 
         def share(size: int) -> float:
             try:
                 alike = build_shifts(self.shifts.log, setup.replace(technicians=size), weights)
                 days = self.fit.on(alike)
-                run = run_study(days.instances, [policy], seed=setup.seed, jobs=1)
+                run = run_study(days.instances, named, seed=setup.seed, jobs=1)
             except InputError:  # so few would be swamped
                 return math.nan
             table = responses(days, run, self.fit.delay)

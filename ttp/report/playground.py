@@ -1,6 +1,7 @@
 """Controls that re-route one shift and redraw its map, Gantt chart and cost."""
 
 import base64
+import copy
 import html
 import traceback
 from functools import lru_cache
@@ -14,11 +15,13 @@ from matplotlib.figure import Figure
 import ttp
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions
-from ttp.policies import POLICIES
+from ttp.dispatch.view import Policy
+from ttp.policies import BUILT_IN, POLICIES
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.report.output import framed, map_page
+from ttp.study.runner import labelled
 from ttp.viz.atlas.maps import routes_map, shift_map
 from ttp.viz.look import encode
 from ttp.viz.plots.results import cost_breakdown
@@ -29,43 +32,50 @@ _FRAME_PIXELS = 1100  # on a tall screen, room for the maps and the Gantt charts
 _WARNING = "padding: 4px 8px; color: #222; background: #fff6d9; border-left: 4px solid #c90"
 
 
-def run(assumptions: Assumptions, day: int, shift: str, policy: str) -> tuple[Instance, Plan]:
+def run(
+    assumptions: Assumptions, day: int, shift: str, policy: str | Policy
+) -> tuple[Instance, Plan]:
     """Dispatch a shift, or for the static plan route its backlog as if all went to plan."""
-    if policy != STATIC and policy not in POLICIES:
+    if isinstance(policy, str) and policy not in (STATIC, *POLICIES):
         raise InputError(unknown("policy", policy, [STATIC, *POLICIES]))
     instance = shifts.instance(assumptions, day, shift)
     if policy != STATIC:
-        return instance, ttp.simulate(instance, policy, seed=assumptions.seed)
+        return instance, ttp.simulate(instance, copy.deepcopy(policy), seed=assumptions.seed)
     known = [call for call in instance.calls if call.time <= instance.start]
     instance = instance.replace(calls=known).as_planned()
     return instance, ttp.solve(instance, seed=assumptions.seed)
 
 
-@lru_cache(maxsize=64)
-def _remembered(_rule: object, *arguments: Any) -> tuple[Instance, Plan]:
-    """Adding a second policy need not run the first again, unless its class has been redefined."""
-    return run(*arguments)
+_remembered = lru_cache(maxsize=64)(run)  # adding a second policy need not run the first again
+
+
+def _is_ours(policy: str | Policy) -> bool:
+    """Only these are remembered: a user's may read a variable that has since changed."""
+    return isinstance(policy, str) and POLICIES.get(policy) is BUILT_IN.get(policy)
 
 
 def draw(
     assumptions: Assumptions,
     day: int = 0,
     shift: str = "am",
-    policy: str = STATIC,
-    beside: str | None = None,
+    policy: str | Policy = STATIC,
+    beside: str | Policy | None = None,
     *,
     label: Wording = ENGLISH,
     **changes: Any,
 ) -> HTML:
     """The cost, map and Gantt chart of one policy, or of two. ``changes`` are to assumptions."""
     assumptions = assumptions.replace(**changes)
-    names = dict.fromkeys([policy, beside or policy])
-    runs = {name: _remembered(POLICIES.get(name), assumptions, day, shift, name) for name in names}
+    runs = {
+        name: (_remembered if _is_ours(each) else run)(assumptions, day, shift, each)
+        for name, each in labelled([policy, beside or policy]).items()
+    }
     totals = [
         dict(plan) | {"policy": _shown(name, label), "deferred": len(plan.deferred)}
         for name, (_, plan) in runs.items()
     ]
-    costs = cost_breakdown(pd.DataFrame(totals), runs[policy][0].weights, label=label)
+    instance, _ = next(iter(runs.values()))
+    costs = cost_breakdown(pd.DataFrame(totals), instance.weights, label=label)
     parts = [
         _picture(costs, label("Cost", "Costo")),
         _warning(runs, label),
