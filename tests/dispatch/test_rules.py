@@ -8,6 +8,8 @@ from tests.dispatch.road import line, visited
 from tests.dispatch.test_simulator import Answer, to_the_first
 from tests.random_shifts import MIXES, random_shift
 from tests.support import RULES, case, independent_faults
+from ttp.demand.assumptions import preset
+from ttp.demand.days import days_on_end
 from ttp.fast.policies.reoptimise import Foresight
 from ttp.policies import POLICIES
 from ttp.study.trial import ceiling
@@ -119,3 +121,14 @@ def test_patience_keeps_a_long_job_from_starving():
         return dict(visited(ttp.simulate(instance, policy)))["c0"]
 
     assert wait(Foresight(patience=60)) < 400 < 1000 < wait(Foresight())
+
+
+def test_doubt_saves_travel_but_only_once_an_estimate_has_failed():
+    sure = days_on_end(preset("full", days=2, fleet=23))
+    unsure = days_on_end(preset("full", days=2, fleet=23, repair_spread=1))
+
+    def travel(instance, doubt):
+        return ttp.simulate(instance, Foresight(doubt=doubt)).travel
+
+    assert travel(sure, 3) == travel(sure, 0)
+    assert travel(unsure, 3) < 0.95 * travel(unsure, 0)

@@ -170,6 +170,7 @@ class Desk:
             roster=self.timetable.rules if self.timetable.rules.day else None,
             driven=self.driven.copy(),
             timetable=self.timetable,
+            in_doubt=self._in_doubt,
         )
         for who in self._upset:
             if self.routes[who]:

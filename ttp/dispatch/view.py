@@ -79,6 +79,7 @@ class View:
     roster: Instance | None = None
     driven: Mapping[str, Sequence[Stop]] = field(default_factory=dict, repr=False)
     timetable: Timetable = field(default=None, repr=False)  # type: ignore[assignment]
+    in_doubt: bool = False  # whether any job has missed its estimate yet
 
     def __post_init__(self) -> None:
         given = self.roster or self.instance

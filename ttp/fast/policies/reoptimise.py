@@ -57,6 +57,9 @@ class Foresight(Reoptimise):
         unused·q    for each minute in which nothing fits, as before closing time,
         far         times the mean trip from each route's last zone to the demand.
 
+    Once a job has missed its estimate, the trips of a plan are surer than the waiting that they
+    would save. So each minute of travel, and of that mean trip, costs ``doubt``·α more.
+
     With ``patience``, a call that has waited w minutes counts 1 + (w / patience)² times, so that
     no long job is put off for ever.
     """
@@ -65,10 +68,11 @@ class Foresight(Reoptimise):
     unused: float = 0.15
     far: float = 0.3
     patience: float | None = None
+    doubt: float = 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("travel", "unused", "far"):
+        for name in ("travel", "unused", "far", "doubt"):
             if not 0 <= getattr(self, name) < math.inf:
                 raise InputError(f"{name}: should be 0 or more, got {getattr(self, name)!r}")
         if self.patience is not None and not self.patience > 0:
@@ -87,9 +91,10 @@ class Foresight(Reoptimise):
         queue = (calls["opens"] <= view.now).sum() / len(data.technicians)
         if self.patience is not None:
             calls["priority"] *= 1 + (waited / self.patience) ** 2
+        caution = self.doubt * data.weights.waiting if view.in_doubt else 0.0
         prices = data.weights._replace(
-            travel=data.weights.travel + self.travel * queue,
+            travel=data.weights.travel + self.travel * queue + caution,
             unused_minute=self.unused * queue,
-            last_zone=self.far * self._mean_trip,
+            last_zone=(self.far + caution) * self._mean_trip,
         )
         return packed.changed(calls=calls, weights=prices)
