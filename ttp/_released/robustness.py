@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ttp._released.actual_service import actual_service
 from ttp.demand import shifts
 from ttp.demand.assumptions import Assumptions
 from ttp.problem.instance import Instance
@@ -63,7 +64,7 @@ def across_variants(
     usual = studies["as assumed"].instances
     # With unknown service times, no policy could promise to keep a deadline.
     if not any(shift.may_defer for shift in usual.values()):
-        real = {name: shifts.actual_service(assumed, name) for name in usual}
+        real = {name: actual_service(assumed, name) for name in usual}
         studies["uncertain service"] = run(usual, policies, service=real)
     tables = [
         study.against(study.policies[0]).assign(variant=name) for name, study in studies.items()

@@ -12,7 +12,7 @@ from ttp.demand.assumptions import Assumptions
 from ttp.demand.cutting import Window
 from ttp.demand.idle_points import choose_idle_points
 from ttp.demand.surprises import with_surprises
-from ttp.demand.synthetic import actual_minutes, expected_calls, synthetic_year
+from ttp.demand.synthetic import expected_calls, synthetic_year
 from ttp.demand.tables import table
 from ttp.demand.workdays import DAY, OPENS, WORKING_DAYS
 from ttp.problem.errors import InputError, unknown
@@ -85,16 +85,6 @@ def idle_points(assumptions: Assumptions, count: int) -> tuple[str, ...]:
     if not points:
         raise InputError("idle_points: is empty, but each technician needs one")
     return points * math.ceil(count / len(points))  # a point that is listed twice takes two
-
-
-def actual_service(assumptions: Assumptions, name: str) -> dict[str, float]:
-    """The minutes that each call of a shift really takes, where its instance holds the mean."""
-    names = _names(assumptions)
-    if name not in names:
-        raise InputError(unknown("instance", name, names))
-    minutes = actual_minutes(assumptions)
-    calls = instance(assumptions, *names[name]).calls
-    return {call.id: float(minutes[call.id]) for call in calls}
 
 
 @lru_cache(maxsize=3)  # a set of shifts holds 20 MB

@@ -12,11 +12,11 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from ttp.demand.kmeans import k_means
 from ttp.demand.medians import MOST_POINTS
 from ttp.demand.projection import project
 from ttp.logs import places
 from ttp.logs.files import is_layer, read_layer, read_table, unpacked_name
+from ttp.logs.k_means import k_means
 from ttp.logs.sources import blaming, unpack
 from ttp.logs.tables import plain, tidy, words
 from ttp.problem.errors import InputError, unknown

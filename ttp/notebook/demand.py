@@ -19,7 +19,7 @@ from ttp.demand.idle_points import (
 )
 from ttp.demand.medians import p_median
 from ttp.demand.santiago import centres, travel_minutes, zones
-from ttp.demand.shifts import actual_service, history, idle_points, instance, instances
+from ttp.demand.shifts import history, idle_points, instance, instances
 from ttp.demand.synthetic import synthetic_year
 from ttp.demand.tables import table
 from ttp.demand.workdays import DAY, WORKING_DAYS
@@ -29,7 +29,6 @@ __all__ = [
     "METHODS",
     "WORKING_DAYS",
     "Assumptions",
-    "actual_service",
     "centres",
     "centres_by",
     "choose_idle_points",

@@ -1,9 +1,9 @@
 """A time limit that compiled code obeys, that Ctrl-C cuts short, and that shows its progress."""
 
 import math
-import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
@@ -81,28 +81,15 @@ class Budget:
 
         Python handles a signal only between bytecodes of the main thread, so that one waits.
         """
-        results: list[T] = []
-        errors: list[BaseException] = []
-        done = threading.Event()
-
-        def attempt() -> None:
+        with ThreadPoolExecutor(1) as thread:
+            job = thread.submit(work)
             try:
-                results.append(work())
-            except BaseException as error:
-                errors.append(error)
-            done.set()
-
-        threading.Thread(target=attempt, daemon=True).start()
-        try:
-            while self.left and not done.wait(min(self.left, SECONDS_PER_LOOK)):
-                pass
-        finally:
-            if not done.is_set():
-                halt()
-                done.wait()
-        if errors:
-            raise errors[0]
-        return results[0]
+                while self.left and not wait([job], min(self.left, SECONDS_PER_LOOK)).done:
+                    pass
+            finally:
+                if not job.done():
+                    halt()
+        return job.result()
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process gets the clock, but not the screen."""
