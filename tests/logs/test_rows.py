@@ -98,3 +98,8 @@ def test_san_francisco_as_pandas_reads_it():
     assert found.dropna().to_dict() == expected.dropna().to_dict()
     assert (len(found), found.count(), round(found.mean(), 2)) == (2861, 2644, 12.34)
     assert round(100 * (found.dropna() <= 10).mean(), 1) == 47.8
+
+
+def test_a_flag_finds_its_column_in_capitals(read):
+    log = read(UNITS.replace("on scene", "ON SCENE DTTM"), id="Ticket", arrived="On Scene DtTm")
+    assert responses(log)["A-1"] == 4

@@ -93,6 +93,17 @@ def test_the_page_stands_alone_and_the_readme_starts_as_it_does(written):
     assert "not understood" in readme.partition("# Figures")[0]
 
 
+def test_the_page_names_its_rows_and_takes_a_hopeful_simulation_for_no_gain(rows, tmp_path):
+    slow = rows.assign(came=rows["came"] + MINUTE * later(rows).astype(int), unit="van")
+    reading = Reading(id="id", arrived="came", where="unit=van")
+    report = Report(shifts_of(slow, tmp_path, reading), tmp_path, within=30, target=90)
+    answer = " ".join(report.page(report.run(["nearest"], jobs=1)))
+    shares = pd.read_csv(tmp_path / "table_own_within_by_policy.csv", index_col=0)["within"]
+    error = f"{shares['nearest'] - shares['actual']:.1f} points"
+    assert f"{error} for the simulation's error" in answer and f"{error} too hopeful" in answer
+    assert 'Only the rows with "unit=van" were used.' in answer
+
+
 def test_every_policy_has_a_line():
     assert set(POLICY_LINES) >= {*POLICIES, "actual"}
 
@@ -107,7 +118,7 @@ def test_the_fit_and_the_estimates_never_see_the_later_days(rows, written, tmp_p
     slow = rows.copy()
     slow.loc[later(rows), "came"] += 25 * MINUTE
     slow.loc[later(rows), "minutes"] += 7
-    hours = written[1].shifts.hours.span
+    hours = "-".join(re.findall(r"\d+:\d+", str(written[1].shifts.hours)))
     report = Report(shifts_of(slow, tmp_path, hours=hours), tmp_path, within=30)
     assert report.fit.delay == written[1].fit.delay
     assert report.fit.factors.equals(written[1].fit.factors)
@@ -187,6 +198,14 @@ def test_a_map_hatched_for_few_days_says_so(rows, tmp_path):
     report = Report(shifts_of(rows, tmp_path, days=3, zones=2), tmp_path)
     drawn = report.response_map(report.run(["insertion"], jobs=1)).data
     assert "Too few days" in drawn and "Too few calls" not in drawn
+
+
+def test_a_tiny_log_gets_words_in_place_of_empty_plots(rows, tmp_path):
+    report = Report(shifts_of(rows.iloc[::20], tmp_path, zones=3), tmp_path)
+    report.page(report.run(["nearest"], jobs=1))
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "data:image/png" not in page.partition("<iframe")[0]
+    assert all(f"No {part} has enough calls to check" in page for part in ("hour", "zone"))
 
 
 def test_no_interval_excludes_zero_where_a_paired_t_test_does_not():

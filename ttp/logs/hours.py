@@ -50,11 +50,6 @@ class Hours:
         """The day on which a shift opens."""
         return str(np.busday_offset(_MONDAY, shift, roll="forward", weekmask=self.weekdays))
 
-    @property
-    def span(self) -> str:
-        """As ``--hours`` takes them."""
-        return f"{clock_text(self.opens)}-{clock_text(self.opens + self.length)}"
-
     def __str__(self) -> str:
         days = ", ".join(day.title() for day, on in zip(_DAYS, self.weekdays, strict=True) if on)
         return f"{clock_text(self.opens)} to {clock_text(self.opens + self.length)} on {days}"

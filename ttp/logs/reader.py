@@ -121,6 +121,9 @@ class _Reader:
         table = self.table
         reading = self.reading
         kept = rows.wanted(table, reading.where, self.warnings)
+        if reading.where:
+            conditions = [reading.where] if isinstance(reading.where, str) else reading.where
+            self.understood["rows kept"] = " and ".join(f'"{text}"' for text in conditions)
         when = self.columns.time(reading.time)
         self.warnings += [] if reading.time else self.columns.about_time(when)
         extras = Extras(self.columns, reading, when, self.warnings)

@@ -52,6 +52,7 @@ class Shifts:
     hours: Hours
     roads: Any = None
     first: int = 0  # the first evaluated shift, as ``hours`` counts them
+    zoning: Zoning | None = None
 
     @property
     def on_end(self) -> bool:
@@ -80,7 +81,15 @@ def earlier_shifts(shifts: Shifts) -> Shifts:
     calls = _located(shifts.log.calls, shifts.hours)
     log = replace(shifts.log, calls=_known_by(calls, shifts.first, shifts.hours))
     days = np.unique(log.calls["shift"])[-_REPLAYED_DAYS:]
-    return _cut(log, shifts.setup, None, shifts.hours, days, shifts.first, {}, [])
+    return _cut(log, shifts.setup, None, shifts.hours, days, shifts.first, {}, [], shifts.zoning)
+
+
+def with_fleet(shifts: Shifts, size: int) -> Shifts:
+    """The same days and zones, worked by so many technicians who are all alike."""
+    setup, hours = shifts.setup.replace(technicians=size), shifts.hours
+    weights = dict(next(iter(shifts.instances.values())).weights)
+    days = evaluated_shifts(shifts.log, _located(shifts.log.calls, hours), hours, setup, {}, [])
+    return _cut(shifts.log, setup, weights, hours, days, shifts.first, {}, [], shifts.zoning)
 
 
 def _located(calls: pd.DataFrame, hours: Hours) -> pd.DataFrame:
@@ -110,6 +119,7 @@ def _cut(
     split: int,
     notes: dict[str, str],
     warnings: list[str],
+    zoning: Zoning | None = None,
 ) -> Shifts:
     """The ``evaluated`` shifts, with whatever is learnt from those before the shift ``split``."""
     fleet = Fleet(setup)
@@ -121,7 +131,7 @@ def _cut(
         now = _estimated(now, calls["service"], _known_by(calls, split, hours), setup, notes)
     _check_size(log, now, hours, fleet, 0.0)
 
-    zoning = _zoning(calls[is_past], setup, notes)
+    zoning = zoning or _zoning(calls[is_past], setup, notes)
     past = zoning.assign(calls[is_past])
     here = zoning.assign(now)
     _check_zones(here, setup, notes, warnings)
@@ -165,7 +175,7 @@ def _cut(
     rules = [name for name in ("priority", "appointment", "skill", "arrived") if name in log.calls]
     listed = now[["id"]].assign(day=now["shift"].map(hours.date), time=calls["time"])
     listed = listed.join(now[["zone", *rules]]).reset_index(drop=True)
-    about = (zoning.outlines, notes, warnings, hours, roads, int(evaluated[0]))
+    about = (zoning.outlines, notes, warnings, hours, roads, int(evaluated[0]), zoning)
     return Shifts(log, setup, instances, days, listed, *about)
 
 
@@ -353,9 +363,8 @@ def _check_zones(
             "are the zones of another city, or their latitude and longitude swapped?"
         )
     if km.max() > 0:
-        notes["zones"] += (
-            f" Calls lie {km.mean():.1f} km from their centre, {km.max():.1f} at most."
-        )
+        spread = f" Calls lie {km.mean():.1f} km from their centre, {km.max():.1f} at most."
+        notes["zones"] = notes.get("zones", "") + spread
     if outside := here["outside"].sum():
         warnings.append(f"In no outline, so given to the nearest: {counted(outside, 'call')}.")
 

@@ -85,7 +85,7 @@ class Table:
 
     def find(self, name: str, flag: str) -> int:
         """The column that a flag names, in any case and with or without accents."""
-        for same in (str, words):
+        for same in (str, words, lambda title: "".join(words(title))):  # DtTm is DTTM
             if found := [i for i, title in enumerate(self.header) if same(title) == same(name)]:
                 return found[0]
         raise InputError(f"{flag}: {unknown('column', name, self.header)}")

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ttp.dispatch.view import Policy
-from ttp.logs.shifts import Shifts, build_shifts
+from ttp.logs.shifts import Shifts, with_fleet
 from ttp.policies import POLICIES
 from ttp.problem.errors import InputError, unknown
 from ttp.problem.files import write_atomically
@@ -167,21 +167,18 @@ class Report:
     def fleets(self, study: Study, policy: str, target: float) -> pd.Series:
         """The share in time at each size tried, in search of the least fleet to meet a target."""
         self._compared(study)  # settles ``within``
-        setup = self.shifts.setup.replace(hours=self.shifts.hours.span)
         named = {policy: self._policies.get(policy, policy)}
 
         def share(size: int) -> float:
             try:
-                alike = build_shifts(self.shifts.log, setup.replace(technicians=size), weights)
-                days = self.fit.on(alike)
-                run = run_study(days.instances, named, seed=setup.seed, jobs=1)
+                days = self.fit.on(with_fleet(self.shifts, size))
+                run = run_study(days.instances, named, seed=days.setup.seed, jobs=1)
             except InputError:  # so few would be swamped
                 return math.nan
             table = responses(days, run, self.fit.delay)
             calls = findings.compared(table, self.within or 0.0)
             return float(calls.loc[calls["policy"] == policy, "within"].mean())
 
-        weights = dict(self._first.weights)
         size = len(self._first.technicians)
         most = min(_MOST_GROWTH * size, MOST_TECHNICIANS)
         tried = findings.fleets_tried(share, size, target, most).dropna()
@@ -192,27 +189,18 @@ class Report:
         """Write ``report.html``, and return the paragraphs that it opens with."""
         calls = self.responses(study)
         facts = self._facts(study, calls)
-        pictures = {"checks": self._checks(facts["misses"])}
         hourly, zonal = (findings.levels(calls, by) for by in ("hour", "zone"))
         for table, by in ((hourly, "hour"), (zonal, "zone"), (facts["levels"], "policy")):
             caption = (
                 f"The percentage reached within {self.within:g} minutes, and minutes, by {by}."
             )
             self._table(table.reset_index(), f"within_by_{by}", caption)
-        ylabel = self.label("Reached within {:g} min (%)", "Atendidos en {:g} min (%)")
-        shares = hourly.query(f"calls >= {LEAST_CALLS}")["within"].unstack("policy", sort=False)
-        figure = own_log.by_hour(shares, ylabel.format(self.within), label=self.label)
-        by_hour = self.output.figure(figure, "fig_own_within", "The share in time, by hour.", False)
-        late = self.label("Not reached within {:g} min (%)", "Sin atender en {:g} min (%)")
-        zones = zonal.reset_index(names=["layer", "zone"]).assign(measure=late.format(self.within))
-        zones = zones.eval(f"enough = calls >= {LEAST_CALLS}").assign(
-            value=(100 - zones["within"]).round(1)
-        )
-        drawn = maps.level_map(self._first.zones, zones, **self._ground)
-        framed = self.output.map(drawn, "map_own_late", "Each zone's share of calls not in time.")
-        text = own_page.page(
-            facts, hourly=hourly, zonal=zonal, by_hour=by_hour, map=framed.data, **pictures
-        )
+        pictures = {
+            "checks": {by: self._check(table, by) for by, table in facts["misses"].items()},
+            "by_hour": self._in_time_by_hour(hourly),
+            "map": self._late_by_zone(zonal).data,
+        }
+        text = own_page.page(facts, hourly=hourly, zonal=zonal, **pictures)
         write_atomically(self.output.folder / own_page.PAGE, text)
         self.answer, self.warnings = own_page.answer(facts), facts["warnings"]
         return self.answer + [f"Warning: {warning}" for warning in self.warnings]
@@ -259,17 +247,33 @@ class Report:
             "misses": {by: findings.misses(calls, by) for by in ("hour", "zone") if self._real},
         }
 
-    def _checks(self, misses: dict[str, pd.DataFrame]) -> list[Any]:
-        """``nearest`` against ``actual``, by hour and by zone."""
+    def _check(self, misses: pd.DataFrame, by: str) -> Any:
+        """``nearest`` against ``actual``, by hour or by zone. None if none has enough calls."""
+        if misses.empty:
+            return None
+        caption = f"The real mean wait and that under {LIKE_ACTUAL}, by {by}."
+        self._table(misses.reset_index(), f"check_by_{by}", caption)
         minutes = self.label("Mean wait (min)", "Espera media (min)")
-        pictures = []
-        for by, table in misses.items():
-            caption = f"The real mean wait and that under {LIKE_ACTUAL}, by {by}."
-            self._table(table.reset_index(), f"check_by_{by}", caption)
-            draw = own_log.by_hour if by == "hour" else own_log.one_against_other
-            figure = draw(table[[ACTUAL, LIKE_ACTUAL]], minutes, label=self.label)
-            pictures.append(self.output.figure(figure, f"fig_own_check_by_{by}", caption, False))
-        return pictures
+        draw = own_log.by_hour if by == "hour" else own_log.one_against_other
+        figure = draw(misses[[ACTUAL, LIKE_ACTUAL]], minutes, label=self.label)
+        return self.output.figure(figure, f"fig_own_check_by_{by}", caption, note=False)
+
+    def _in_time_by_hour(self, hourly: pd.DataFrame) -> Any:
+        shares = hourly.query(f"calls >= {LEAST_CALLS}")["within"].unstack("policy", sort=False)
+        if shares.empty:
+            return None
+        ylabel = self.label("Reached within {:g} min (%)", "Atendidos en {:g} min (%)")
+        figure = own_log.by_hour(shares, ylabel.format(self.within), label=self.label)
+        caption = "The share in time, by hour."
+        return self.output.figure(figure, "fig_own_within", caption, note=False)
+
+    def _late_by_zone(self, zonal: pd.DataFrame) -> Any:
+        late = self.label("Not reached within {:g} min (%)", "Sin atender en {:g} min (%)")
+        zones = zonal.reset_index(names=["layer", "zone"]).assign(measure=late.format(self.within))
+        zones["enough"] = zones["calls"] >= LEAST_CALLS
+        zones["value"] = (100 - zones["within"]).round(1)
+        drawn = maps.level_map(self._first.zones, zones, **self._ground)
+        return self.output.map(drawn, "map_own_late", "Each zone's share of calls not in time.")
 
     def assumptions(self) -> pd.DataFrame:
         """How the log was read, everything assumed, and each warning."""
@@ -383,7 +387,7 @@ class Report:
     def service(self, study: Study) -> pd.DataFrame:
         """Over days on end: same-day service, and the waits."""
         caption = (
-            "With work carried over: the calls served on their own day, and the waits in working "
+            "Over days on end: the calls served on their own day, and the waits in working "
             "minutes, with 95% intervals."
         )
         return self._table(findings.service_levels(self._compared(study)), "service", caption)
@@ -396,7 +400,7 @@ class Report:
         counts = pd.DataFrame(left).groupby(calls["policy"], sort=False).sum()
         days = counts.rename_axis(columns="day").stack().rename("backlog").reset_index()
         figure = own_log.backlog_at_closing(days, label=self.label)
-        caption = "With work carried over: the calls still waiting at each closing."
+        caption = "Over days on end: the calls still waiting when each day ends."
         return self.output.figure(figure, "fig_own_backlog", caption)
 
     def gantt(self, study: Study) -> Any:

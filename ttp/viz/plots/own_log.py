@@ -61,7 +61,7 @@ def backlog_at_closing(days: pd.DataFrame, *, label: Wording = ENGLISH) -> Figur
         style = {"color": policy_colour(str(policy)), "linewidth": 1 + 0.7 * (count - 1 - rank)}
         ax.plot(rows["day"] + 1, rows["backlog"], ".-", label=plain(policy), **style)
     ax.set_xlabel(label("Working day", "Día hábil"))
-    ax.set_ylabel(label("Calls waiting at closing", "Llamados en espera al cierre"))
+    ax.set_ylabel(label("Calls waiting as the day ends", "Llamados en espera al final del día"))
     ax.set_ylim(-0.2, 1.1 * max(1, days["backlog"].max()))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
