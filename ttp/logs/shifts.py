@@ -30,6 +30,7 @@ from ttp.problem.instance import MOST_CALLS, Call, Instance, Span, Zone
 _FORECAST_DAYS = 28
 _REPLAYED_DAYS = 14  # of the history, to fit the simulation
 _STRAY_SHARE = 0.001  # of the arrivals, at each end of the day
+_ARRIVALS_TO_TELL = 30  # fewer cannot show that the day is shorter than usual
 _NOTABLE_SHARE = 0.05  # of the arrivals, outside the working hours
 _HOPELESS_LOAD = 3
 _POINTS_EACH = 1.5  # idle points for each technician
@@ -187,8 +188,14 @@ def _hours(calls: pd.DataFrame, setup: Setup, notes: dict[str, str], warnings: l
     clock = setup.hours or Fleet(setup).working_day
     if not clock and len(arrivals):
         first, last = arrivals.dt.hour.quantile([_STRAY_SHARE, 1 - _STRAY_SHARE], "nearest")
+        whose = "Those of the real arrivals"
+        if len(arrivals) < _ARRIVALS_TO_TELL:
+            usual = working_hours(USUAL_HOURS, "mon")
+            first = min(first, usual.opens // 60)
+            last = max(last, (usual.opens + usual.length) // 60 - 1)
+            whose = "The usual ones, and any others with a real arrival"
         clock = f"{first}-{last + 1}"
-        notes["opening hours"] = "Those of the real arrivals. --hours gives others."
+        notes["opening hours"] = f"{whose}. --hours gives others."
     hours = working_hours(clock or USUAL_HOURS, setup.weekdays or ",".join(["mon-fri", *weekend]))
     after_hours = hours.locate(arrivals + pd.Timedelta(seconds=1))[1] == 0
     if after_hours.sum() > _NOTABLE_SHARE * len(arrivals) and not hours.round_the_clock:
