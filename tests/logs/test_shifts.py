@@ -129,7 +129,7 @@ def test_a_fleet_or_a_day_that_is_out_of_reach_is_told_at_once(write):
 
     assert not day_of(11, 1).warnings
     assert "too small on 1 of 1 day:" in day_of(13, 1).warnings[0]
-    assert "may take minutes" in day_of(151, 30).warnings[0]
+    assert not day_of(151, 30).warnings  # the command says that it is slow, but not the report
     with pytest.raises(InputError, match=r"far too small.*at least 5 technicians"):
         day_of(60, 1)
     with pytest.raises(InputError, match="1,501 calls, past the solver's limit"):

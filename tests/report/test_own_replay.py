@@ -271,6 +271,8 @@ def test_san_francisco_as_it_is(tmp_path, capsys):
         real.tolist(), abs=1e-3, nan_ok=True
     )
     assert table.loc["nearest", "response"].notna().all()
-    said = " ".join(capsys.readouterr().out.split())
+    printed = capsys.readouterr()
+    assert "370 calls, which may take minutes" in printed.err
+    said = " ".join(printed.out.split())
     assert f"reached {100 * (real.dropna() <= 10).mean():.1f}% of the calls" in said
     assert f"was {real.mean():.1f} minutes" in said and "round the clock" in said
