@@ -103,3 +103,9 @@ def test_san_francisco_as_pandas_reads_it():
 def test_a_flag_finds_its_column_in_capitals(read):
     log = read(UNITS.replace("on scene", "ON SCENE DTTM"), id="Ticket", arrived="On Scene DtTm")
     assert responses(log)["A-1"] == 4
+
+
+def test_flags_name_the_visits_end_and_its_estimate(read):
+    text = "time,came,left,guess,lat,lon\n2024-03-13 10:00,10:20,2024-03-13 11:05,30,1.5,2\n"
+    calls = read(text, arrived="came", service="left", estimate="guess").calls
+    assert calls[["service", "estimate"]].to_numpy().tolist() == [[45, 30]]

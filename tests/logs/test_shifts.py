@@ -16,7 +16,7 @@ from ttp.logs.sample import sample_log
 from ttp.logs.setup import Setup
 from ttp.logs.shifts import build_shifts
 from ttp.logs.tables import words
-from ttp.logs.travel import estimate, read_matrix
+from ttp.logs.travel import estimate, read_travel
 from ttp.logs.zones import cluster, read_zones
 
 ZONES = "id,name,lat,lon\n7,Ñuñoa,-31.40,-64.20\n8,=1+1,-31.45,-64.16\n"
@@ -193,7 +193,7 @@ def test_travel_is_distance_times_detour_over_speed(write):
 def test_a_matrix_is_matched_by_name_or_id_in_any_order(write, content):
     zoning = read_zones(write(ZONES, "zones.csv"))
     assert zoning.names == ["Ñuñoa", "=1+1"]
-    assert read_matrix(write(content), zoning).tolist() == [[5, 12.5], [20, 6]]
+    assert read_travel(write(content), zoning).minutes.tolist() == [[5, 12.5], [20, 6]]
 
 
 @pytest.mark.parametrize(
@@ -210,7 +210,7 @@ def test_a_matrix_is_matched_by_name_or_id_in_any_order(write, content):
 )
 def test_a_bad_matrix_says_where(write, content, message):
     with pytest.raises(InputError, match=f"file.csv: .*{message}"):
-        read_matrix(write(content), read_zones(write(ZONES, "zones.csv")))
+        read_travel(write(content), read_zones(write(ZONES, "zones.csv")))
 
 
 def test_the_users_matrix_reaches_the_instances(write, log):
@@ -227,7 +227,9 @@ def test_the_santiago_tables_serve_as_a_users_own():
     zoning = read_zones(ROOT / "data" / "zones.csv")
     minutes = pd.read_csv(ROOT / "data" / "travel_minutes.csv", index_col=0)
     assert zoning.names[1] == "Puente Alto - Centro"
-    assert np.array_equal(read_matrix(ROOT / "data" / "travel_minutes.csv", zoning), minutes)
+    assert np.array_equal(
+        read_travel(ROOT / "data" / "travel_minutes.csv", zoning).minutes, minutes
+    )
 
 
 @pytest.mark.parametrize(

@@ -48,11 +48,6 @@ def estimate(zoning: Zoning, inner_km: float, speed: float, detour: float) -> np
     return np.maximum(np.round(60 * detour * km / speed, 1), 1.0)
 
 
-def read_matrix(path: str | os.PathLike[str], zoning: Zoning) -> np.ndarray:
-    """The minutes of ``read_travel``."""
-    return read_travel(path, zoning).minutes
-
-
 def read_travel(path: str | os.PathLike[str], zoning: Zoning, unit: str | None = None) -> Matrix:
     """A square with zones along its top and side, a row for each trip, or a service's answer."""
     with blaming(path):
