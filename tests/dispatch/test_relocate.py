@@ -97,7 +97,7 @@ def test_steady_days_learn_the_demand_from_earlier_days_only(monkeypatch):
 
 def test_steady_days_have_the_load_that_was_asked_for():
     days = steady_days(preset("full", fleet=10), 0.4, 4000)
-    open_minutes = sum(span.until - span.since for span in days.forecast)
+    open_minutes = days.day * len(days.forecast)
     assert sum(call.service for call in days.calls) / (10 * open_minutes) == approx(0.4, rel=0.05)
     assert sum(span.calls for span in days.forecast) == approx(len(days.calls), rel=0.05)
     with pytest.raises(InputError, match="load"):

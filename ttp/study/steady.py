@@ -16,11 +16,11 @@ PROMISE = 480  # minutes, after which waiting is lateness
 def steady_days(assumptions: Assumptions, load: float, calls: int, run: int = 0) -> Instance:
     """Whole days with about so many calls, which come at random from 07:00 to 17:00.
 
-        load = calls a minute × mean minutes of repair / technicians
+        load = calls a day × mean minutes of repair / (technicians × the 720 minutes of a day)
 
     Each call copies the zone and the repair of one made from the study's first day on. The zones'
     ``demand`` is counted from the calls before that day, and the forecast is the true rate. Each
-    ``run`` draws other calls, and other homes by demand.
+    ``run`` draws other calls, and other homes by demand. The days hold no surprises.
     """
     if not (0 < load <= 2 and calls >= 1):
         raise InputError(f"needs a load above 0 and up to 2, and calls; got {load!r} and {calls!r}")
@@ -29,7 +29,7 @@ def steady_days(assumptions: Assumptions, load: float, calls: int, run: int = 0)
     shares = 100 * past["zone"].value_counts(normalize=True)
     zones = [z.model_copy(update={"demand": shares.get(z.name, 0.0)}) for z in santiago.zones()]
     fleet = assumptions.technicians(usual=6)
-    a_day = load * fleet * CALLING / later["service"].mean()
+    a_day = load * fleet * DAY / later["service"].mean()
     mornings = OPENS + DAY * np.arange(max(1, round(calls / a_day)))
 
     rng = np.random.default_rng([assumptions.seed, run])
@@ -45,5 +45,7 @@ def steady_days(assumptions: Assumptions, load: float, calls: int, run: int = 0)
         zones=zones,
         travel=shifts.scaled(assumptions, santiago.travel_minutes()).tolist(),
         technicians=technicians,
+        idle_points=shifts.idle_points(assumptions, max(assumptions.idle_count, fleet)),
+        coverage_radius=float(shifts.scaled(assumptions, assumptions.coverage_radius)),
         forecast=[{"from": t, "to": t + CALLING, "calls": a_day} for t in mornings.tolist()],
     )
