@@ -56,6 +56,7 @@ def ordinary_day(
 def days(seed: int = 0) -> dict[str, Instance]:
     """From 3 to 25 calls for each technician."""
     return {
+        "150 on 25": ordinary_day(seed, 150, 25),
         "40 on 4": ordinary_day(seed, 40, 4),
         "100 on 4": ordinary_day(seed, 100, 4, ("priority",)),
         "150 on 10, addresses": ordinary_day(seed, 150, 10, ("earliest",), zones=150),
@@ -63,5 +64,6 @@ def days(seed: int = 0) -> dict[str, Instance]:
         "80 on 8, lunch": ordinary_day(seed, 80, 8, ("hours",)),
         "60 on 6, tight": ordinary_day(seed, 60, 6, RULES, load=1.05),
         "150 on 12, all rules": ordinary_day(seed, 150, 12, RULES, load=0.95),
+        "120 on 40, all rules": ordinary_day(seed, 120, 40, RULES),
         "122 on 24, addresses": ordinary_day(seed, 122, 24, RULES, zones=122),
     }

@@ -3,6 +3,7 @@
 There the LP likes to defer a fraction of a call, and a deferral is dear, so its bound is weak. The
 tree splits first on how many calls are deferred, which needs no change to pricing. It then splits
 on which technicians may serve a call. The lowest bound among its leaves holds for every plan.
+A dive from that leaf finds plans that fill the hours more tightly than local search does.
 """
 
 import heapq
@@ -16,14 +17,15 @@ from ttp.fast.highs import HighsLP
 from ttp.fast.incumbent import Incumbent
 from ttp.fast.kernels.columns import FIRST, NONE, TECHNICIAN
 from ttp.fast.master import Master
-from ttp.fast.pools import least_first
+from ttp.fast.pools import calls_of, least_first
 from ttp.fast.pricer import Pricer
+from ttp.fast.restarts import WIDE
 from ttp.fast.rows import Entries, Rows
 from ttp.fast.small_lp import SmallLP
 from ttp.routing.budget import Budget
 from ttp.routing.generation import generate
 
-CLOSE_ENOUGH = 0.01  # of the objective
+SURE = 0.8  # a dive fixes every route with such a θ at once
 FRACTION = 1e-4  # a value farther than this from a whole number is not one
 
 
@@ -100,20 +102,23 @@ class _NodeMaster(Master):
 class Tree:
     """The leaves, lowest bound first. ``master`` and ``duals`` are those of the last one solved."""
 
-    def __init__(self, best: Incumbent, root: Master, pricer: Pricer, budget: Budget) -> None:
+    def __init__(
+        self, best: Incumbent, root: Master, duals: np.ndarray, pricer: Pricer, budget: Budget
+    ) -> None:
         self.best = best
         self.rows = root.rows
         self.pricer = pricer
         self.budget = budget
         self.master = _NodeMaster(root.rows, root.routes, penalty=1 + 2 * abs(best.objective))
-        self.duals: Any = None
+        self.duals = duals
         groups = len(self.master.groups)
         everything = _Node(best.bound, np.zeros(groups), np.full(groups, math.inf), pricer.allowed)
         self.leaves = [self.solve(everything)]
 
-    def grow(self, by_technician: bool) -> None:
-        """Split the lowest leaf, until the gap is small or that leaf cannot be split."""
-        while self.budget.left and self.pricer.work > 0 and self.best.gap >= CLOSE_ENOUGH:
+    def grow(self, work: float, by_technician: bool) -> None:
+        """Split the lowest leaf, until the gap is small, the work is done or it cannot be split."""
+        spare = max(self.pricer.work - work, 0)
+        while self.budget.left and self.pricer.work > spare and self.best.gap > WIDE:
             lowest = self.leaves[0]
             halves = self._by_deferral(lowest)
             if not halves and by_technician:
@@ -125,6 +130,28 @@ class Tree:
                 heapq.heappush(self.leaves, self.solve(half))
             self.best.prove(self.leaves[0].bound)
             self.budget.report(bound=self.best.bound)
+
+    def dive(self, noise: float, rng: np.random.Generator) -> None:
+        """Look for a plan: give the LP's most used routes their calls for good, and price again.
+
+        With ``noise``, a less used route may come first. The bounds met hold for no other plans.
+        """
+        node = self.solve(self.leaves[0])
+        # Those who share a row cannot be told apart.
+        is_free = np.bincount(self.rows.technician_row)[self.rows.technician_row] == 1
+        while node.served is not None and node.bound < self.best.target:
+            usage = self.master.usage * is_free[self.master.routes[:, TECHNICIAN]]
+            is_split = (usage > FRACTION) & (usage < 1 - FRACTION)
+            if not is_split.any():
+                return
+            is_chosen = usage > SURE
+            is_chosen[(is_split * usage * (1 + noise * rng.random(len(usage)))).argmax()] = True
+            allowed = node.allowed.copy()
+            for column in self.master.routes[is_chosen]:
+                t, calls = column[TECHNICIAN], calls_of(column)
+                allowed[t] = allowed[:, calls] = is_free[t] = False
+                allowed[t, calls] = True
+            node = self.solve(replace(node, allowed=allowed))
 
     def solve(self, node: _Node) -> _Node:
         """A node with its LP solved by column generation. If that stops short, its bound stays."""

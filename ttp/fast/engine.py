@@ -17,7 +17,7 @@ from ttp.fast.packed import PackedInstance
 from ttp.fast.pools import calls_of, distinct, least_first, pool_of, stack
 from ttp.fast.pricer import Pricer
 from ttp.fast.proof import prove
-from ttp.fast.restarts import search_on
+from ttp.fast.restarts import WIDE, search_on
 from ttp.fast.rows import Rows
 from ttp.problem.plan import Iteration
 from ttp.routing.budget import Budget
@@ -25,7 +25,7 @@ from ttp.routing.generation import generate
 
 # Calls for each technician
 SHORT_ROUTE = 6.5  # pricing converges quickly up to here,
-SHORT_ROUTE_WITH_ROSTER = 4.0
+SHORT_ROUTE_WITH_HOURS = 4.0
 FEW_CALLS = 30  # or with so few in all
 LONG_ROUTE = 30  # past this, a descent beats ruin and recreate
 
@@ -36,15 +36,24 @@ SEARCH_WORK = 7e7  # steps times the places in a plan, at most
 ROUNDS = 300
 LABEL_WORK = 2e7  # and so much more for each call:
 LABEL_WORK_PER_CALL = 4e5
+ROSTER_LABEL_WORK = 4.5e7  # at most, with hours or skills, which make a label slower
 LARGE = 150  # calls: a larger shift may take longer than seconds
 MOST_LABEL_WORK = 2e9
 EXACT_LABEL_WORK = 4e9
-TREE_WORK = 1e8
-WALK_WORK = 1.7e8
+WALK_WORK = 1.2e8
+LONG_WALK_WORK = 1.6e4  # at most, for each pair of calls on long routes
 
-WIDE = 0.01  # a gap that is worth a longer search
-SUSPECT = 0.03  # one that may well be a call deferred needlessly
+# And on branching, with hours or skills
+TREE_WORK = 4e7  # on top of what column generation has left
+DEFERRAL_WORK = 3e7  # to split on deferrals
+SPLIT_WORK = 5e6  # to split further, between two dives
+USUAL_DIVES = 3
+DIVES = 8  # while the gap is suspect
+DIVE_NOISE = 0.3  # each dive strays so much further from the LP's favourite routes
+
+SUSPECT = 0.03  # a gap that may well be a call deferred needlessly
 HURRIED = 0.35  # the share of the work that a plan gets when it needs no bound
+HURRIED_MIP = 80  # calls: on more, such a plan does not wait for HiGHS
 LEFT_OVER = 0.6  # the share that remains after column generation has failed
 
 # Each phase's share of the time that is left when it starts
@@ -105,7 +114,9 @@ def solve_fast(
     calls = len(data.calls)
     per_route = calls / len(data.technicians)
     is_long = per_route > LONG_ROUTE and data.weights.deferral == math.inf
-    short = SHORT_ROUTE_WITH_ROSTER if data.has_roster else SHORT_ROUTE
+    has_hours = data.has_roster and np.isfinite(data.hours["until"]).any()
+    short = SHORT_ROUTE_WITH_HOURS if has_hours else SHORT_ROUTE
+    walk_work = min(LONG_WALK_WORK * calls**2, WALK_WORK) if is_long else WALK_WORK
     effort = 1.0 if bounded else HURRIED
 
     def without_master(effort: float) -> None:
@@ -114,7 +125,7 @@ def solve_fast(
         else:
             search_on(best, effort, steps, rng, budget.share(RESTART_TIME))
         if bounded:
-            best.prove(lower_bound(packed, best.plan, effort * WALK_WORK, budget))
+            best.prove(lower_bound(packed, best.plan, effort * walk_work, budget))
         budget.report(cost=best.objective, bound=best.bound)
 
     # 1. A plan and the first columns, by local search
@@ -142,22 +153,15 @@ def solve_fast(
 
     # 3. A plan from the LP's solution. With hours or skills, a little branching helps both.
     best.offer(master.whole_plan())
-    tree = None
-    guide = (master, lp.duals)
     if data.has_roster and not data.day and not best.optimal:
-        pricer.work = effort * TREE_WORK
-        tree = Tree(best, master, pricer, budget.share(BOUND_TIME))
-        tree.grow(by_technician=False)
-        if tree.solve(tree.leaves[0]).served is not None:
-            guide = (tree.master, tree.duals)
-    pool = _polish(best, *guide, steps, rng, budget)
-    if best.gap > WIDE and not data.worth.size:
-        search_on(best, effort * LEFT_OVER, 0, rng, budget.share(POLISH_TIME))
-    if tree and bounded:
-        pricer.work = TREE_WORK
-        tree.grow(by_technician=True)
-        if best.gap > SUSPECT:
-            search_on(best, 2 * effort, 0, rng, budget.share(POLISH_TIME))
+        pricer.work += effort * TREE_WORK
+        tree = Tree(best, master, lp.duals, pricer, budget.share(BOUND_TIME))
+        pool = _branch(tree, steps, rng, budget, DIVES if bounded else 1)
+    else:
+        by_highs = not data.has_roster and (bounded or calls <= HURRIED_MIP)
+        pool = _polish(best, master, lp.duals, steps, rng, budget, by_highs)
+        if not data.worth.size:
+            search_on(best, effort * LEFT_OVER, 0, rng, budget.share(POLISH_TIME))
 
     # 4. The proof, on the relaxed problem. If its best plan turns out late, on the real one.
     if exact and not best.optimal:
@@ -174,8 +178,29 @@ def solve_fast(
 def _label_work(data: Arrays) -> float:
     """The labels that pricing may try. Under Chapter 6 few of them dominate another."""
     calls = len(data.calls)
-    work = (LABEL_WORK + LABEL_WORK_PER_CALL * calls) * max(1, calls / LARGE) ** 3
+    work = LABEL_WORK + LABEL_WORK_PER_CALL * calls
+    work = min(work, ROSTER_LABEL_WORK) if data.has_roster else work
+    work *= max(1, calls / LARGE) ** 3
     return MOST_LABEL_WORK if data.worth.size else min(work, MOST_LABEL_WORK)
+
+
+def _branch(
+    tree: Tree, steps: int, rng: np.random.Generator, budget: Budget, dives: int
+) -> np.ndarray:
+    """Raise the bound and dive for a plan in turn. Returns every column that was met."""
+    best = tree.best
+    tree.grow(DEFERRAL_WORK, by_technician=False)
+    tree.solve(tree.leaves[0])
+    pool = _polish(best, tree.master, tree.duals, steps, rng, budget)
+    for dive in range(dives):
+        if dive:
+            tree.grow(SPLIT_WORK, by_technician=True)
+        is_close = best.gap <= (WIDE if dive < USUAL_DIVES else SUSPECT)
+        if is_close or tree.pricer.work <= 0 or not tree.budget.left:
+            break
+        tree.dive(DIVE_NOISE * dive, rng)
+        pool = distinct(stack(pool, _polish(best, tree.master, tree.duals, steps, rng, budget)))
+    return pool
 
 
 def _polish(
@@ -185,9 +210,11 @@ def _polish(
     steps: int,
     rng: np.random.Generator,
     budget: Budget,
+    by_highs: bool = False,
 ) -> np.ndarray:
     """Round the LP's solution and search from there, then solve the integer master.
 
+    With hours or skills HiGHS would spend seconds on its cuts, and do no better than a dive.
     Returns every column that was met.
     """
     calls = len(best.packed.arrays.calls)
@@ -206,7 +233,7 @@ def _polish(
         pool = distinct(stack(pool, more))
     if not best.optimal:
         size = INTEGER_COLUMNS + INTEGER_COLUMNS_PER_CALL * calls
-        best.recombine(master.rows, pool, duals, size, budget)
+        best.recombine(master.rows, pool, duals, size, budget, by_highs)
     budget.report(cost=best.objective, bound=best.bound)
     return pool
 

@@ -69,12 +69,17 @@ class Incumbent:
         return self.bound >= self.target - ROUNDING
 
     def recombine(
-        self, rows: Rows, pool: np.ndarray, duals: np.ndarray, size: int, budget: Budget
+        self,
+        rows: Rows,
+        pool: np.ndarray,
+        duals: np.ndarray,
+        size: int,
+        budget: Budget,
+        by_highs: bool,
     ) -> None:
         """Look for a better plan among this one's routes and the columns that price best.
 
-        A dive comes first. If a gap remains, HiGHS then searches the best ``size`` of them. With
-        hours or skills it would spend seconds on its cuts, and do no better.
+        A dive comes first. If a gap remains, HiGHS may then search the best ``size`` of them.
         """
         if not budget.left:
             return
@@ -88,5 +93,5 @@ class Incumbent:
 
         master = Master(rows, promising(size + DIVE_COLUMNS))
         self.offer(master.dive(self.target, DIVE_NODES, budget))
-        if not (self.gap < CLOSE or self.packed.arrays.has_roster):
+        if by_highs and self.gap >= CLOSE:
             self.offer(IntegerMaster(rows, promising(size)).choose(self.target, NODES, budget)[0])

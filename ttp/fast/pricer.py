@@ -23,7 +23,7 @@ from ttp.fast.kernels.labelling import (
     trace,
 )
 from ttp.fast.pools import calls_of, least_first, stack
-from ttp.fast.rows import Rows
+from ttp.fast.rows import Rows, number_alike
 from ttp.routing.budget import Budget
 from ttp.routing.generation import Priced
 
@@ -31,6 +31,7 @@ LABEL_BYTES = {QUICK: 100_000_000, EXACT: 100_000_000, EVERY: 400_000_000}
 QUEUE_BYTES = 16  # for each label
 HASH_SLOTS = {QUICK: 20_011, EXACT: 20_011, EVERY: 4_000_037}  # primes
 FEW_COLUMNS = 5  # with fewer from a quick search, an exact one follows
+KINDS_PER_TURN = 10  # each kind of technician has labels of its own, so many take turns
 CYCLES_FORBIDDEN = 20  # in one round
 
 # The duals are blended with the last ones from round 7 on, more each round, up to a limit.
@@ -128,9 +129,8 @@ class Pricer:
         calls["skill"] = np.arange(len(calls))
         technicians = before.technicians.copy()
         traits = np.column_stack([technicians["kind"], allowed])
-        _, leaders, technicians["kind"] = np.unique(
-            traits, axis=0, return_index=True, return_inverse=True
-        )
+        technicians["kind"] = number_alike(map(bytes, traits))
+        leaders = np.unique(technicians["kind"], return_index=True)[1]
         self.data = before._replace(
             calls=calls,
             technicians=technicians,
@@ -175,7 +175,12 @@ class Pricer:
         rewarded = np.flatnonzero(prices.worth.any(axis=0))
         calm = data.moment + data.block * rewarded[-1] if len(rewarded) else -math.inf
 
-        question = (data, self.rows.classes, prices, bounds, remember, below, mode, calm)
+        classes = self.rows.classes
+        if mode == QUICK:
+            turns = max(1, len(self.rows.packed.arrays.able) // KINDS_PER_TURN)
+            in_turn = classes.technicians[self.rounds % turns :: turns]
+            classes = classes._replace(technicians=in_turn.copy())
+        question = (data, classes, prices, bounds, remember, below, mode, calm)
         allowed = int(min(self.work, 2**62))
         halt = np.zeros(1, bool)
         count, work, complete = budget.run(

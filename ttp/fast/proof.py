@@ -111,7 +111,8 @@ def _settle(
         searching = len(bounds) % ROUNDS_PER_SEARCH == 1
         if bound < best.target and (searching or stalled):
             promising = listed[least_first(priced.reduced, FEW_ROUTES)]
-            best.recombine(rows, promising, lp.duals, FEW_ROUTES, budget)
+            by_highs = not rows.packed.arrays.has_roster
+            best.recombine(rows, promising, lp.duals, FEW_ROUTES, budget, by_highs)
         if bound >= best.target or (bound >= reach and searching):
             return bound
 

@@ -7,8 +7,10 @@ from ttp.fast.kernels.columns import LENGTH
 from ttp.fast.local_search import local_search, minute_cost
 from ttp.routing.budget import Budget
 
+WIDE = 0.01  # a gap that is worth a longer search
 WORK = 2.4e7  # steps times what each costs: the calls, and so many more:
 STEP_OVERHEAD = 70
+WITH_ROSTER = 0.8  # the share of them, where hours or skills make a step slower
 STEPS_PER_CHOICE = 6  # a small shift needs no more for each pair of calls and place on a route
 STEPS_PER_CALL = 200  # in one run
 FRESH = 0.55  # the share of the runs that start from nothing, and not from the best plan
@@ -30,12 +32,13 @@ def search_on(
     if not calls:
         return
     affordable = WORK / (calls + STEP_OVERHEAD) / (1 + data.worth.shape[1])
+    affordable *= WITH_ROSTER if data.has_roster else 1
     useful = STEPS_PER_CHOICE * calls**3 / len(data.technicians)
     total = max(effort * min(affordable, useful), least_steps)
     runs = max(1, round(total / (STEPS_PER_CALL * calls)))
     for run in range(runs):
         share = budget.share(1 / (runs - run))
-        if best.optimal or not share.left:
+        if best.gap <= WIDE or not share.left:
             return
         steps = total / runs
         plan = None if run < int(FRESH * runs) else best.plan

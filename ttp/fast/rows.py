@@ -54,8 +54,8 @@ class Rows:
     def __init__(self, packed: PackedInstance, merge: bool = True) -> None:
         self.packed = packed
         data = packed.arrays
-        call_class = _classes(data.calls.tolist() if merge else range(len(data.calls)))
-        technician_class = _classes(data.technicians.tolist())
+        call_class = number_alike(data.calls.tolist() if merge else range(len(data.calls)))
+        technician_class = number_alike(data.technicians.tolist())
         calls = np.bincount(call_class)
         technicians = np.bincount(technician_class)
 
@@ -202,7 +202,7 @@ class Rows:
         return plan[least_first(plan[:, TECHNICIAN])]
 
 
-def _classes(keys: Iterable[object]) -> np.ndarray:
+def number_alike(keys: Iterable[object]) -> np.ndarray:
     """Number equal keys alike, in order of first appearance."""
     numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], int)
