@@ -6,6 +6,11 @@ from pytest import approx
 import ttp
 from tests.random_shifts import RULE_NAMES, brute_force, random_shift, with_extreme_weights
 from tests.support import CASES, independent_faults
+from ttp.fast.long_bounds import lower_bound
+from ttp.fast.packed import PackedInstance
+from ttp.routing.budget import Budget
+
+POLICIES = ("reoptimise", "ttp-dcg", "scttp-dcg", "foresight", "anticipate")
 
 
 def hard(name):
@@ -19,8 +24,18 @@ def test_extreme_weights_end_with_valid_bounds(seed):
     plan, exact = ttp.solve(instance), ttp.solve(instance, exact=True)
     assert plan.lower_bound < optimum.expected or plan.lower_bound == optimum
     assert (exact.status, exact.objective) == ("optimal", optimum)
-    day = ttp.simulate(instance, "reoptimise")
+    day = ttp.simulate(instance, POLICIES[seed % len(POLICIES)])
     assert len(day.deferred) + sum(bool(s.call) for r in day.routes for s in r.stops) == 4
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_extreme_weights_keep_the_walks_and_the_tree_below_the_optimum(seed):
+    instance = with_extreme_weights(random_shift(seed, 10, 3, rules=RULE_NAMES), seed)
+    plan, exact = ttp.solve(instance), ttp.solve(instance, exact=True)
+    packed = PackedInstance(instance)
+    walks = lower_bound(packed, packed.columns(plan.routes), 1e6, Budget())
+    assert max(walks, plan.lower_bound) <= exact.objective + 1e-9 * abs(exact.objective) + 1e-3
+    assert independent_faults(instance, plan) == []
 
 
 @pytest.mark.parametrize("name", ["large-deferral-8", "large-deferral-18"])
@@ -51,6 +66,14 @@ def test_short_jobs_get_a_good_plan_and_a_bound(name, best_known, gap):
     assert plan.lower_bound <= best_known and plan.gap <= gap
     assert plan.objective <= 1.005 * best_known
     assert independent_faults(hard(name), plan) == []
+
+
+def test_a_dive_fills_hours_that_local_search_cannot(monkeypatch):
+    plan = ttp.solve(hard("full-hours"))
+    assert plan.gap < 0.015 and not plan.deferred
+    assert independent_faults(hard("full-hours"), plan) == []
+    monkeypatch.setattr("ttp.fast.engine.DIVES", 0)
+    assert ttp.solve(hard("full-hours")).objective > 1.02 * plan.objective
 
 
 def test_a_first_plan_of_short_jobs_skips_pricing(monkeypatch):

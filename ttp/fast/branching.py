@@ -149,8 +149,10 @@ class Tree:
             allowed = node.allowed.copy()
             for column in self.master.routes[is_chosen]:
                 t, calls = column[TECHNICIAN], calls_of(column)
-                allowed[t] = allowed[:, calls] = is_free[t] = False
+                allowed[t] = False
+                allowed[:, calls] = False
                 allowed[t, calls] = True
+                is_free[t] = False
             node = self.solve(replace(node, allowed=allowed))
 
     def solve(self, node: _Node) -> _Node:
