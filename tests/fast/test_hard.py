@@ -56,9 +56,9 @@ def test_a_proof_ends(name):
 @pytest.mark.parametrize(
     ("name", "best_known", "gap"),
     [
-        ("short-jobs", 4496, 0.03),
+        ("short-jobs", 4494, 0.03),
         ("short-jobs-with-lunch", 2946, 0.03),
-        ("short-jobs-tight", 8083, 0.3),
+        ("short-jobs-tight", 7880, 0.3),
     ],
 )
 def test_short_jobs_get_a_good_plan_and_a_bound(name, best_known, gap):
@@ -66,6 +66,12 @@ def test_short_jobs_get_a_good_plan_and_a_bound(name, best_known, gap):
     assert plan.lower_bound <= best_known and plan.gap <= gap
     assert plan.objective <= 1.005 * best_known
     assert independent_faults(hard(name), plan) == []
+
+
+def test_jobs_of_no_length_are_priced_to_the_end():
+    plan = ttp.solve(hard("zero-minute-jobs"))
+    assert len(plan.history) < 30
+    assert plan.history[-1].lower_bound == approx(plan.history[-1].master)
 
 
 def test_a_dive_fills_hours_that_local_search_cannot(monkeypatch):

@@ -40,7 +40,7 @@ ROSTER_LABEL_WORK = 6e7  # at most, with hours or skills, which make a label slo
 LARGE = 150  # calls: a larger shift may take longer than seconds
 MOST_LABEL_WORK = 2e9
 EXACT_LABEL_WORK = 4e9
-WALK_WORK = 1.2e8
+WALK_WORK = 1.4e8
 LONG_WALK_WORK = 1.6e4  # at most, for each pair of calls on long routes
 
 # And on branching, with hours or skills
