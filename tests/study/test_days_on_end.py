@@ -49,22 +49,11 @@ def test_the_jackknife_of_a_mean_is_its_t_interval():
     assert math.isnan(jackknife(4, []).low)
 
 
-def test_variants_of_a_season_have_the_same_batches():
-    usual = town(2)
-    booked = usual.replace(calls=[dict(c) | {"earliest": c.time + 100} for c in usual.calls])
-    study = played(usual=usual, booked=booked)
-    batches = carry_over.batch_outcomes(study)
-    assert batches[["instance", "batch", "calls"]].to_numpy().tolist() == [
-        ["usual", 0, 20],
-        ["usual", 1, 20],
-        ["booked", 0, 16],
-        ["booked", 1, 24],
-    ]
-    assert carry_over.service_levels(study, "usual")["mean wait"].tolist() == [25]
-    with pytest.raises(InputError, match="name one of the study's 2"):
+def test_a_map_counts_whole_runs_if_there_are_enough():
+    study = played(**{name: town(2, days=10) for name in "abcde"})
+    assert by_zone.response_levels(study)[["calls", "shifts"]].to_numpy().tolist() == [[200, 5]]
+    with pytest.raises(InputError, match="should have one run of days, got 5"):
         carry_over.service_levels(study)
-    with pytest.raises(InputError, match="did you mean 'booked'"):
-        carry_over.daily_outcomes(study, "boked")
 
 
 def test_the_days_add_up_to_the_plan_even_if_its_stops_were_stored_without_costs():

@@ -8,7 +8,7 @@ from ttp.demand import cutting, santiago, shifts
 from ttp.demand.assumptions import Assumptions
 from ttp.demand.surprises import with_surprises
 from ttp.demand.synthetic import expected_calls, synthetic_year
-from ttp.demand.workdays import CLOSES, DAY, OPENS
+from ttp.demand.workdays import DAY, OPENS
 from ttp.problem.errors import InputError
 from ttp.problem.instance import Instance
 
@@ -54,10 +54,13 @@ def days_on_end(assumptions: Assumptions, share: float = 1.0) -> Instance:
     return with_surprises(planned, assumptions, first, assumptions.days)
 
 
-def with_appointments(instance: Instance, share: float, seed: int = 0) -> Instance:
+def with_appointments(
+    instance: Instance, share: float, seed: int = 0, window: float | None = None
+) -> Instance:
     """A share of the calls ask for a visit on the hour, from 09:00 to 16:00.
 
-    It is today if that gives two hours' notice, and otherwise tomorrow.
+    It is today if that gives two hours' notice, and otherwise tomorrow. The visit is late after
+    ``window`` minutes. Without one, the call's own promise runs from the appointment.
     """
     rng = np.random.default_rng(seed)
     calls = []
@@ -67,8 +70,8 @@ def with_appointments(instance: Instance, share: float, seed: int = 0) -> Instan
         if earliest < call.time + 2 * HOUR:
             earliest += DAY
         if rng.random() < share:
-            # The promise runs from the appointment, as waiting does.
             due = None if call.due is None else call.due + earliest - call.time
+            due = due if window is None else float(earliest + window)
             call = call.model_copy(update={"earliest": float(earliest), "due": due})
         calls.append(call)
     return instance.replace(calls=calls)
@@ -89,14 +92,22 @@ def with_specialists(instance: Instance, share: float, experts: float, seed: int
     return instance.replace(calls=calls, technicians=technicians)
 
 
-def with_lunch(instance: Instance, minutes: float = HOUR) -> Instance:
-    """Everybody takes a break: a third of the fleet each from 12:00, 13:00 and 14:00."""
-    technicians = []
-    for k, technician in enumerate(instance.technicians):
-        leaves = HOUR * (12 + k % 3)
-        hours = [[OPENS, leaves], [leaves + minutes, CLOSES]]
-        technicians.append(dict(technician) | {"hours": hours})
-    return instance.replace(technicians=technicians)
+def with_overtime(instance: Instance, minutes: float) -> Instance:
+    """Every day has so many minutes more after closing, in which work goes on but no call comes."""
+
+    def moved(time: float) -> float:
+        return time + minutes * instance.calendar.date(time)
+
+    keys = instance.to_dict()
+    for call in keys["calls"]:
+        times = ("time", "earliest", "due", "cancelled")
+        call |= {key: moved(call[key]) for key in times if call.get(key) is not None}
+    for person in keys["technicians"]:
+        person["absent"] = [list(map(moved, span)) for span in person.get("absent", ())]
+    for span in keys.get("forecast", ()):
+        by = moved(span["from"]) - span["from"]
+        span |= {"from": span["from"] + by, "to": span["to"] + by}
+    return Instance.from_dict(keys | {"day": DAY + minutes})
 
 
 def with_faster_repairs(instance: Instance, factor: float) -> Instance:

@@ -53,7 +53,7 @@ def _fates(assumed: Assumptions) -> tuple[dict[str, float], dict[str, float]]:
     cancels = rng.random(len(ids)) < assumed.cancel_share
     patience = np.ceil(rng.exponential(PATIENCE, len(ids)))
     spread = assumed.repair_spread
-    actual = actual_minutes(assumed, spread).to_dict() if spread else {}
+    actual = dict(zip(ids, actual_minutes(assumed, spread).tolist(), strict=True)) if spread else {}
     return actual, dict(zip(ids[cancels], patience[cancels].tolist(), strict=True))
 
 

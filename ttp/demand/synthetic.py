@@ -60,7 +60,7 @@ def _expected(assumptions: Assumptions) -> pd.DataFrame:
     return pd.DataFrame(by_zone_day_and_hour.sum(axis=0), index=WORKING_DAYS, columns=_HOURS)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=12)  # chapter 9 goes round ten years
 def _year(assumptions: Assumptions) -> pd.DataFrame:
     """Deal each call its day, hour, machine and promise. The calls start in order of zone."""
     counts = _daily_counts(assumptions)

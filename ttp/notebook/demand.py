@@ -6,7 +6,7 @@ from ttp.demand.days import (
     days_on_end,
     with_appointments,
     with_faster_repairs,
-    with_lunch,
+    with_overtime,
     with_specialists,
 )
 from ttp.demand.idle_points import (
@@ -46,7 +46,7 @@ __all__ = [
     "travel_minutes",
     "with_appointments",
     "with_faster_repairs",
-    "with_lunch",
+    "with_overtime",
     "with_specialists",
     "zone_history",
     "zones",

@@ -8,7 +8,7 @@ from ttp.study.by_zone import (
     response_changes,
     response_levels,
 )
-from ttp.study.carry_over import batch_outcomes, daily_outcomes, service_levels
+from ttp.study.carry_over import daily_outcomes, service_levels
 from ttp.study.causes import last_trips, net_change, net_costs
 from ttp.study.examples import describe, figure_5_1, race, rounds_to_converge, small_case
 from ttp.study.runner import Study, as_policies, sample
@@ -33,7 +33,6 @@ __all__ = [
     "Study",
     "as_policies",
     "at_start",
-    "batch_outcomes",
     "ceiling",
     "clustered_mean",
     "coverage_changes",

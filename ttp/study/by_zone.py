@@ -32,7 +32,8 @@ def _responses(runs: Study | Mapping[str, Study]) -> pd.DataFrame:
             plan = study.plans[name, policy]
             arrivals = {s.call: s.arrive for route in plan.routes for s in route.stops if s.call}
             arrivals |= {left.call: math.nan for left in plan.deferred}
-            for call, shift in zip(instance.calls, _shifts(name, instance), strict=True):
+            shifts = _shifts(name, instance, len(study.instances))
+            for call, shift in zip(instance.calls, shifts, strict=True):
                 if call.id in arrivals:  # a static plan leaves the later calls out
                     minutes = arrivals[call.id] - _wanted(call)
                     rows.append((layer, shift, call.id, call.zone, minutes))
@@ -241,9 +242,9 @@ def _wanted(call: Call) -> float:
     return call.time if call.earliest is None else max(call.time, call.earliest)
 
 
-def _shifts(name: str, instance: Instance) -> list[str]:
-    """For each call, the group that shares its luck: its shift, or its batch of days on end."""
-    if not (instance.day and instance.calls):
+def _shifts(name: str, instance: Instance, runs: int) -> list[str]:
+    """For each call, the group that shares its luck: its shift or run, or else its batch."""
+    if runs >= LEAST_SHIFTS or not (instance.day and instance.calls):
         return [name] * len(instance.calls)
     days = np.array([instance.calendar.date(instance.opens(c)) for c in instance.calls])
     return [f"{name}, batch {batch:g}" for batch in batch_of(days, int(days.max()) + 1)]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ttp.problem.cost import make_plan
-from ttp.problem.errors import InputError, unknown
+from ttp.problem.errors import InputError
 from ttp.problem.instance import Instance
 from ttp.problem.plan import Plan
 from ttp.study.runner import Study
@@ -33,25 +33,21 @@ def call_outcomes(instance: Instance, plan: Plan) -> pd.DataFrame:
     return outcomes.assign(deferred=outcomes["arrive"].isna())
 
 
-def daily_outcomes(study: Study, instance: str | None = None) -> pd.DataFrame:
+def daily_outcomes(study: Study) -> pd.DataFrame:
     """A row for each policy and day, counted from 0. The costs add up to the plan's.
 
     A call counts on the day from which it waits, and a trip to an idle point on the day that it
-    starts. ``backlog`` is the calls that are still waiting at closing. A study of several
-    instances needs the name of one.
+    starts. ``backlog`` is the calls that are still waiting at closing.
     """
-    name = _named(study, instance)
+    name = _only(study)
     days = [_days(study.instances[name], study.plans[name, policy]) for policy in study.policies]
     return pd.concat(days, keys=study.policies, names=["policy", "day"]).reset_index()
 
 
-def _named(study: Study, instance: str | None) -> str:
-    names = list(study.instances)
-    if instance is None and len(names) != 1:
-        raise InputError(f"instance: name one of the study's {len(names)}")
-    if instance is not None and instance not in names:
-        raise InputError(unknown("instance", str(instance), map(str, names)))
-    return names[0] if instance is None else instance
+def _only(study: Study) -> str:
+    if len(study.instances) != 1:
+        raise InputError(f"the study should have one run of days, got {len(study.instances)}")
+    return next(iter(study.instances))
 
 
 def _days(instance: Instance, plan: Plan) -> pd.DataFrame:
@@ -90,20 +86,6 @@ def in_batches(days: pd.DataFrame, length: int | None = None) -> pd.DataFrame:
     return sums[sums["calls"] > 0]
 
 
-def batch_outcomes(study: Study) -> pd.DataFrame:
-    """A row for each instance, policy and batch of days: the sums of ``daily_outcomes``.
-
-    The batches span the days on which calls are made, so that variants of one season pair up.
-    """
-    tables = {}
-    for name, instance in study.instances.items():
-        length = 1 + instance.calendar.date(max(call.time for call in instance.calls))
-        for policy in study.policies:
-            days = _days(instance, study.plans[name, policy]).drop(columns="backlog")
-            tables[name, policy] = in_batches(days, length)
-    return pd.concat(tables, names=["instance", "policy", "batch"]).reset_index()
-
-
 def _per_call(part: pd.Series, calls: pd.Series, most: float = math.inf) -> np.ndarray:
     """A mean over calls, and its interval. If no batch differs, the width is unknown, not 0."""
     mean, low, high = np.divide(percent_of(part, calls), 100)
@@ -112,11 +94,11 @@ def _per_call(part: pd.Series, calls: pd.Series, most: float = math.inf) -> np.n
     return np.clip([mean, low, high], 0, most)
 
 
-def service_levels(study: Study, instance: str | None = None) -> pd.DataFrame:
+def service_levels(study: Study) -> pd.DataFrame:
     """A row for each policy: the share served on their own day, and the waits in minutes."""
-    name = _named(study, instance)
+    name = _only(study)
     rows = []
-    for policy, days in daily_outcomes(study, name).groupby("policy", sort=False):
+    for policy, days in daily_outcomes(study).groupby("policy", sort=False):
         calls = call_outcomes(study.instances[name], study.plans[name, str(policy)])
         waits = calls["arrive"] - calls["opens"]
         sums = in_batches(days)
