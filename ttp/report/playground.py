@@ -49,9 +49,13 @@ def run(
 _remembered = lru_cache(maxsize=64)(run)  # adding a second policy need not run the first again
 
 
-def _is_ours(policy: str | Policy) -> bool:
-    """Only these are remembered: a user's may read a variable that has since changed."""
-    return isinstance(policy, str) and POLICIES.get(policy) is BUILT_IN.get(policy)
+def _played(
+    assumptions: Assumptions, day: int, shift: str, policy: str | Policy
+) -> tuple[Instance, Plan]:
+    """Only our policies are remembered: a user's may read a variable that has since changed."""
+    if isinstance(policy, str) and POLICIES.get(policy) is BUILT_IN.get(policy):
+        return _remembered(assumptions, day, shift, policy)
+    return run(assumptions, day, shift, policy)
 
 
 def draw(
@@ -67,7 +71,7 @@ def draw(
     """The cost, map and Gantt chart of one policy, or of two. ``changes`` are to assumptions."""
     assumptions = assumptions.replace(**changes)
     runs = {
-        name: (_remembered if _is_ours(each) else run)(assumptions, day, shift, each)
+        name: _played(assumptions, day, shift, each)
         for name, each in labelled([policy, beside or policy]).items()
     }
     totals = [
