@@ -4,6 +4,7 @@ import base64
 import copy
 import html
 import traceback
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -46,7 +47,8 @@ def run(
     return instance, ttp.solve(instance, seed=assumptions.seed)
 
 
-_remembered = lru_cache(maxsize=64)(run)  # adding a second policy need not run the first again
+# Adding a second policy need not run the first again.
+_remembered: Callable[..., tuple[Instance, Plan]] = lru_cache(maxsize=64)(run)
 
 
 def _played(
