@@ -3,6 +3,7 @@ import csv
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 from tests.viz.samples import NAMES, spread, town
 from ttp import InputError
@@ -90,6 +91,18 @@ def test_the_caveat_is_stamped_without_changing_the_figure(tmp_path):
     output.map(demand_map(town().zones, label=output.label), "map_a", "")
     page = (tmp_path / "map_a.html").read_text(encoding="utf-8")
     assert "My log" in page and "synthetic" not in page
+
+
+def test_the_caveat_goes_under_a_legend_that_hangs_below_the_figure(tmp_path):
+    figure, axes = new_figure()
+    axes.plot([0, 1], label="a line")
+    figure.legend(loc="upper left", bbox_to_anchor=(0, 0))
+
+    def height(note):
+        Output(tmp_path).figure(figure, "fig_a", "", note=note)
+        return Image.open(tmp_path / "fig_a.png").height
+
+    assert height(note=True) > height(note=False) + 10
 
 
 def test_the_language_follows_the_output(tmp_path):

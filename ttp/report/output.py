@@ -49,8 +49,9 @@ class Output:
         path = self._path(name, "png")
         fig = _figure_of(fig)
         lines = textwrap.fill(self.note if note else "", int(15 * fig.get_figwidth()))
-        # Without a layout engine, long labels may hang below the figure's edge.
-        foot = 0 if fig.get_constrained_layout() else fig.get_tightbbox().y0 / fig.get_figheight()
+        # A legend may hang below the figure's edge, and without a layout engine so may labels.
+        may_hang = fig.legends or not fig.get_constrained_layout()
+        foot = fig.get_tightbbox().y0 / fig.get_figheight() if may_hang else 0
         place = (0.005, min(foot, 0) - 0.005)
         footnote = fig.text(*place, look.plain(lines), va="top", size=8, color="#666666")
         try:
