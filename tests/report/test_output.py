@@ -93,16 +93,18 @@ def test_the_caveat_is_stamped_without_changing_the_figure(tmp_path):
     assert "My log" in page and "synthetic" not in page
 
 
-def test_the_caveat_goes_under_a_legend_that_hangs_below_the_figure(tmp_path):
+@pytest.mark.parametrize(
+    "place", [{"loc": "outside lower left"}, {"loc": "upper left", "bbox_to_anchor": (0, 0)}]
+)
+def test_the_caveat_goes_under_a_legend(tmp_path, place):
     figure, axes = new_figure()
     axes.plot([0, 1], label="a line")
-    figure.legend(loc="upper left", bbox_to_anchor=(0, 0))
-
-    def height(note):
-        Output(tmp_path).figure(figure, "fig_a", "", note=note)
-        return Image.open(tmp_path / "fig_a.png").height
-
-    assert height(note=True) > height(note=False) + 10
+    figure.legend(**place, facecolor="red", frameon=True, framealpha=1)
+    Output(tmp_path).figure(figure, "fig_a", "")
+    pixels = np.array(Image.open(tmp_path / "fig_a.png").convert("RGB"))
+    legend_rows = np.flatnonzero((pixels == (255, 0, 0)).all(axis=2).any(axis=1))
+    inked_rows = np.flatnonzero((pixels < 200).any(axis=(1, 2)))
+    assert inked_rows.max() > legend_rows.max() + 15
 
 
 def test_the_language_follows_the_output(tmp_path):

@@ -49,6 +49,9 @@ class Output:
         path = self._path(name, "png")
         fig = _figure_of(fig)
         lines = textwrap.fill(self.note if note else "", int(15 * fig.get_figwidth()))
+        for legend in fig.legends:
+            if legend.get_bbox_to_anchor() is fig.bbox:  # which grows to take in the caveat
+                legend.set_bbox_to_anchor((0, 0, 1, 1), fig.transFigure)
         # A legend may hang below the figure's edge, and without a layout engine so may labels.
         may_hang = fig.legends or not fig.get_constrained_layout()
         foot = fig.get_tightbbox().y0 / fig.get_figheight() if may_hang else 0
