@@ -13,7 +13,7 @@ from ttp.study.runner import Study
 from ttp.study.statistics import percent_change
 
 POLICIES = ("reoptimise", "foresight", "insertion", "ttp-greedy")
-TARGET_SECONDS, TARGET_MB = 20, 1000
+TARGET_SECONDS, TARGET_MB = 3, 1000
 TARGET_GAIN = 3  # percent
 
 
@@ -46,7 +46,7 @@ def simulate(instance: Instance, policy: str) -> tuple[Plan | None, dict]:
 
 
 def main(days: int = 65) -> None:
-    """The ``full`` preset's days. The last release has no such days, so the peers are policies."""
+    """The ``full`` preset's days, with the other policies as peers."""
     instance = days_on_end(preset("full", days=days))
     print(f"{days} days, {len(instance.technicians)} technicians")
     runs = {policy: simulate(instance, policy) for policy in POLICIES}

@@ -138,16 +138,25 @@ def test_the_readmes_commands_run(tmp_path, monkeypatch):
 
 def test_the_readmes_headline_is_that_of_the_committed_run():
     text = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    causes = pd.read_csv(ROOT / "figures" / "table_causes.csv", index_col="cause")
-    causes = causes[["change", "total"]].abs()
-    fleets = pd.read_csv(ROOT / "figures" / "table_days_technicians.csv")["technicians"]
+
+    def table(name, *index):
+        return pd.read_csv(ROOT / "figures" / f"table_{name}.csv", index_col=list(index))
+
+    ladder = table("causes", "repairs", "policy")
+    known, unknown = (-ladder["change"][repairs] for repairs in ("known", "unknown"))
+    fleets = table("days_real_day", "policy")["technicians"]
+    spared = table("days_saved", "measure")["technicians saved"]
+    moves = table("uses_of_history", "service", "use")["saving"]
+    quiet = moves["quiet, cheap travel"]
     for phrase in (
-        f"costs {causes['total']['reuse columns']:.1f}% less",
-        f"gives {causes['change']['insert anywhere']:.1f} of",
-        f"the other {causes['change']['reuse columns']:.1f}.",
-        f"cost by {causes['change']['wait at idle points']:.1f},",
-        f"adds {causes['change']['drive there after the last call']:.1f}.",
-        f"save {causes['total']['know the future']:.1f}% in all",
-        f"needs {fleets.max():.1f} technicians and the best policy {fleets.min():.1f}.",
+        f"Over {ladder['shifts'].max()} shifts",
+        f"generation costs {known['ttp-dcg']:.1f}% less",
+        f"jobs costs {known['common-queue']:.1f}% less",
+        f"they save {unknown['ttp-dcg']:.1f}% and {unknown['common-queue']:.1f}%",
+        f"takes {fleets['areas']:.1f} technicians",
+        f"and {fleets['common-queue']:.1f} in a common queue",
+        f"with {spared['cost a call']:.1f} technicians fewer",
+        f"travel {quiet['optional moves']:.1f}%, or {quiet['moves without history']:.1f}% without",
+        f"it saves {moves['Xerox', 'optional moves']:.1f}%, which",
     ):
         assert phrase in text
