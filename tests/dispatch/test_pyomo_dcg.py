@@ -91,6 +91,7 @@ def test_what_it_cannot_do_is_refused_by_name():
     refused = {
         "found no route for call": (SHIFT, dispatch.PyomoDCG(constraint=idle)),
         "constraint: .* with day": (SHIFT.replace(day=720), dispatch.PyomoDCG(constraint=idle)),
+        "rank: should return a number": (SHIFT, dispatch.PyomoDCG(rank=lambda _: None)),
         "cost: should return a number": (SHIFT, dispatch.PyomoDCG(cost=lambda *_: math.nan)),
     }
     for message, (shift, policy) in refused.items():

@@ -1,11 +1,13 @@
 """The copy of the notebooks that a student gets."""
 
 import re
+import tomllib
 
 import nbformat
 import pytest
 
 from tests import exercises
+from tests.support import ROOT
 from ttp import InputError
 from ttp.cli import main
 from ttp.report.chain import notebooks
@@ -52,3 +54,13 @@ def test_without_solutions_the_questions_and_the_code_stay(tmp_path):
             [c for c in nbformat.read(p, 4).cells if "outputs" in c] for p in (path, plain)
         )
         assert ours == theirs
+
+
+def test_the_manuals_examples_find_their_files_in_the_copy_and_in_the_wheel(tmp_path):
+    copy_notebooks(tmp_path)
+    manual = " ".join(page.read_text("utf-8") for page in (tmp_path / "docs").glob("*.md"))
+    read = set(re.findall(r'(?:load|read_log)\("(tests/[^"]+)"', manual))
+    copied = {path.relative_to(tmp_path).as_posix() for path in tmp_path.glob("tests/**/*.*")}
+    assert read and read <= copied
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    assert copied <= set(project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"])

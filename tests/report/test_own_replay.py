@@ -104,6 +104,27 @@ def test_the_page_names_its_rows_and_takes_a_hopeful_simulation_for_no_gain(rows
     assert 'Only the rows with "unit=van" were used.' in answer
 
 
+def test_of_policies_that_tie_the_page_names_the_quickest(rows, tmp_path, monkeypatch):
+    levels = findings.levels
+
+    def with_a_tie(calls, *by):
+        table = levels(calls, *by)
+        if not by:
+            table.loc[["ttp-greedy", "insertion"], ["within", "mean"]] = [[100, 20], [100, 10]]
+        return table
+
+    monkeypatch.setattr(findings, "levels", with_a_tie)
+    report = Report(shifts_of(rows, tmp_path), tmp_path, within=30)
+    answer = " ".join(report.page(report.run(["ttp-greedy", "insertion"], jobs=1)))
+    assert 'policy is "insertion"' in answer and "ties in this with 1 other," in answer
+
+
+def test_a_column_of_arrivals_is_pointed_out(rows, tmp_path):
+    rows.rename(columns={"came": "arrived"}).to_csv(tmp_path / "log.csv", index=False)
+    assert "--arrived" in read_log(tmp_path / "log.csv").described()["arrivals"]
+    assert "arrivals" not in read_log(tmp_path / "log.csv", Reading(arrived="arrived")).described()
+
+
 def test_every_policy_has_a_line():
     assert set(POLICY_LINES) >= {*POLICIES, "actual"}
 

@@ -66,5 +66,7 @@ def _run(args: Namespace) -> None:
     warn([text for text in report.warnings if text not in shifts.log.warnings + shifts.warnings])
     costs = report.summary(study).to_string(index=False, float_format="%.1f", na_rep="")
     paragraphs = (textwrap.fill(printable(text), 100) for text in report.answer)
+    units = "Responses are minutes a call; the cost and its parts are for a day. The change is"
+    costs += f"\n{units} in cost,\nagainst {study.policies[0]}."
     print("", costs, *paragraphs, sep="\n\n")
     print(f"\nThe results are in {args.out}; the page to forward is report.html")

@@ -22,7 +22,7 @@ NODES = 200  # how far the integer master may branch
 
 
 class Column(NamedTuple):
-    """A route that a technician could drive from now on."""
+    """A route that a technician could drive from now on. It may have no calls."""
 
     technician: str
     calls: tuple[Call, ...]

@@ -93,7 +93,10 @@ class PyomoDCG:
 
     def ranked(self, columns: list[Column]) -> list[Column]:
         """The thesis ranks by reduced cost."""
-        return sorted(columns, key=self.rank or attrgetter("reduced_cost"))
+        rank = self.rank or attrgetter("reduced_cost")
+        if columns and rank(columns[0]) is None:
+            raise InputError("rank: should return a number, got None")
+        return sorted(columns, key=rank)
 
 
 def insert(now: Decision, column: Column, call: Call) -> Column | None:

@@ -70,6 +70,7 @@ _LENGTH = re.compile(
     rf"time|tiempo|tempo|temps|length|of|in|de|del|en|la|do|da|em|d|du|l|job|\d+|{_ESTIMATE.pattern}"
 )
 _FINISH = re.compile(r"available|clear(ed)?|finish(ed)?|departed|disponi[bv]e?le?|termino")
+_ARRIVAL = re.compile(r"arriv.*|llegada|chegada|scene")
 _AM_PM = re.compile(r"(?i)[ap]\.?\s?m\.?\s*")
 _CLOCK_NAME = re.compile(r".*(time|hora|hour|heure).*|hr|hhmm")
 _AMOUNT_NAME = re.compile(r"hours|horas|heures|hrs")
@@ -256,6 +257,10 @@ class Columns:
         """When a technician really came. The call's date is not lent to it: midnight may pass."""
         when = self._stated(stated, "--arrived") if stated else None
         return When(when.clock) if when and when.clock is not None and when.date in taken else when
+
+    def like_arrivals(self) -> list[int]:
+        """Dates that may be real arrivals. They are read only if the user says so."""
+        return [c for c in self.dates if _says(self.table.header[c], _ARRIVAL)]
 
     def due(self, stated: str | None, taken: list[int]) -> When | int | None:
         """When each call was promised for: dates, or one column of durations."""

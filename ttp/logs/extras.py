@@ -77,6 +77,9 @@ class Extras:
                 if stated != IGNORE and (source := finders[key](stated)) is not None:
                     self.found[key] = source
                     self.taken += source.columns if isinstance(source, When) else [source]
+        if not reading.arrived and (like := set(columns.like_arrivals()) - set(self.taken)):
+            named = self.table.listed(sorted(like))
+            self.understood["arrivals"] = f"not read; if they are in {named}, give --arrived"
         if reading.service == IGNORE and not reading.estimate:
             self.found.pop("estimate", None)
         elif "estimate" in self.found and reading.service != IGNORE:  # if alone, it is both

@@ -10,7 +10,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def shipped(folder: str) -> Path:
-    """``data``, ``docs`` or ``notebooks``: inside the package, or beside it in a checkout."""
+    """A folder such as ``data`` or ``docs``: inside the package, or beside it in a checkout."""
     inside = PACKAGE / folder
     return inside if inside.is_dir() else PACKAGE.parent / folder
 

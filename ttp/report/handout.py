@@ -9,17 +9,21 @@ from ttp.problem.errors import InputError
 from ttp.problem.files import shipped, write_atomically
 
 _SOLUTION = re.compile(r"\s*<details>\s*<summary>\s*Solution.*?</details>", re.DOTALL)
+_EXAMPLE = re.compile(rb"tests/([\w/-]+\.(?:json|csv))")
 
 
 def copy_notebooks(folder: Path, solutions: bool = True) -> list[Path]:
     """Copy the notebooks for editing, and return them. An edited copy is never replaced.
 
-    The manual goes into ``docs`` beside them, so that their links to it work.
+    The manual goes into ``docs`` beside them, so that their links to it work. The files that its
+    examples read go where they look for them.
     """
     notebooks, docs = shipped("notebooks"), shipped("docs")
     sources = [*sorted(notebooks.glob("*.ipynb")), *sorted(notebooks.glob("projects/*.ipynb"))]
     copies = {folder / path.relative_to(notebooks): _notebook(path, solutions) for path in sources}
     manual = {folder / "docs" / page.name: _page(page) for page in sorted(docs.glob("*.*"))}
+    for name in map(bytes.decode, _EXAMPLE.findall(b"\n".join(manual.values()))):
+        manual[folder / "tests" / name] = (shipped("tests") / name).read_bytes()
     for target, content in (copies | manual).items():
         if target.exists() and target.read_bytes() != content:
             raise InputError(f"{target}: exists and differs from ours; choose another folder")

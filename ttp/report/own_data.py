@@ -212,7 +212,9 @@ class Report:
         levels = findings.levels(calls)
         reference = LIKE_ACTUAL if self._real else study.policies[0]
         others = [policy for policy in study.policies if policy != reference]
-        best = max([reference, *others], key=levels["within"].get)
+        in_time = levels["within"][[reference, *others]]
+        tied = in_time.index[in_time == in_time.max()]
+        best = reference if reference in tied else levels["mean"][tied].idxmin()
         warnings = log.warnings + shifts.warnings
         if carries_over(study) and (behind := falling_behind(in_days(study))):
             warnings.append(
@@ -233,6 +235,7 @@ class Report:
             "levels": levels,
             "reference": reference,
             "best": best,
+            "ties": len(tied) - 1,
             "gains": {policy: findings.gain(calls, policy, reference) for policy in others},
             "costs": summary(study).set_index("policy"),
             "service": findings.service_levels(calls).set_index("policy"),
