@@ -1,11 +1,10 @@
 """The benchmarks' instances are what they claim, and their machinery runs."""
 
-from importlib import import_module
-
 import pytest
 
 from benchmarks import NO_RELEASE, days, long_routes, rules, versions
 from benchmarks.__main__ import PARTS
+from benchmarks.common import ROOT
 from ttp.demand.assumptions import preset
 from ttp.demand.days import days_on_end
 
@@ -13,9 +12,8 @@ from ttp.demand.days import days_on_end
 @pytest.mark.parametrize("part", PARTS)
 def test_every_part_names_a_function(part):
     module, function = PARTS[part].split(".")
-    if module == "static":
-        pytest.importorskip("ortools")
-    assert callable(getattr(import_module(f"benchmarks.{module}"), function))
+    source = (ROOT / "benchmarks" / f"{module}.py").read_text("utf-8")  # some need OR-Tools to load
+    assert f"\ndef {function}(" in source
 
 
 def test_a_shift_gets_all_four_rules_and_the_same_ones_each_time():

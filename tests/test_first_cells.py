@@ -47,7 +47,7 @@ def test_no_parameter_lies(path, run):
 
     for name, statement in statements.items():
         line = ast.get_source_segment(first, statement)
-        assert run(first, second, "size = 130")["status"] == "ok"
+        assert run(first, second, "size = 130").get("evalue") is None
         slip = name + name[-1] + line[len(name) :]
         (shown,) = run(first.replace(line, slip), second)["traceback"]
         assert f"did you mean '{name}'" in shown and "\n" not in shown

@@ -36,7 +36,7 @@ def test_size_limits():
     with pytest.raises(ttp.InputError, match="arcs, past the limit"):
         ttp.solve(city, method="compact", time_limit=10)
     many = [dict(city.calls[0]) | {"id": str(i)} for i in range(1501)]
-    with pytest.raises(ttp.InputError, match="1,501 are past the limit of 1,500"):
+    with pytest.raises(ttp.InputError, match=r"1,501 calls are waiting .* limit of 1,500"):
         ttp.simulate(city.replace(calls=many), "ttp-greedy")
 
 
