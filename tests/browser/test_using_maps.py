@@ -4,7 +4,9 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
+import folium
 import pytest
+from branca.colormap import linear
 from PIL import Image
 
 from tests.browser.offline import CHROMIUM, FLAGS
@@ -165,6 +167,19 @@ def test_two_policies_are_seen_whole_with_the_clock_and_the_legend(tab, site, si
     page.get_by_role("button", name="Gantt chart").click()
     page.locator(".row").last.click()
     assert page.get_by_label("Technician", exact=True).input_value() == "South"
+
+
+def test_foliums_colour_bar_and_open_menu_leave_a_phones_map_clear(tab, site, tmp_path):
+    m = shift_map(TOWN, {"alone": alone(TOWN)})
+    linear.Blues_05.add_to(m)
+    folium.LayerControl(collapsed=False).add_to(m)
+    (tmp_path / "map.html").write_text(map_page(m), encoding="utf-8")
+    tab.page.set_viewport_size({"width": 390, "height": 720})
+    page = visit(tab, f"{site}map.html")
+    city = page.locator(".leaflet-container").bounding_box()
+    bar = page.locator("svg#legend").bounding_box()
+    assert bar["y"] >= city["y"] + city["height"] and bar["x"] + bar["width"] <= 390
+    assert not page.get_by_label("Streets").is_visible()
 
 
 def test_a_technician_picked_by_keyboard_shows_the_past_present_and_future_apart(tab, site):

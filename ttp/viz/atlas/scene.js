@@ -104,6 +104,8 @@ function drawScene(firstMap, scene, key, addedBounds) {
   // A frame in a notebook may have no size until it is shown.
   panes.forEach(({ map, fit }) => new ResizeObserver(fit).observe(map.getContainer()));
   addEventListener("pageshow", draw);
+  // folium's colour bars are drawn later, over the city. They belong under it.
+  addEventListener("DOMContentLoaded", () => footer.prepend(...main.querySelectorAll(".leaflet-control.legend")));
 
   function draw() {
     drawControls.forEach((drawControl) => drawControl());
@@ -154,6 +156,7 @@ function drawScene(firstMap, scene, key, addedBounds) {
     L.control.layers = (...given) => {
       menu?.remove();
       menu = new L.Control.Layers(...given);
+      menu.options.collapsed ||= innerWidth <= 640; // open, it would hide half a phone's map
       for (const toggle of toggles) menu.addOverlay(...toggle);
       return menu;
     };
