@@ -102,7 +102,7 @@ def test_the_front_page_has_the_answer_the_figure_the_map_and_three_ways_in(tab,
 
 
 def test_every_link_leads_to_a_place_on_the_site(book):
-    pages = {path: path.read_text("utf-8") for path in [*book.glob("*.html"), *book.glob("docs/*")]}
+    pages = {path: path.read_text("utf-8") for path in book.rglob("*.html")}
     broken = []
     for path, text in pages.items():
         article = text.partition("<article")[2].partition("</article>")[0]
@@ -112,11 +112,14 @@ def test_every_link_leads_to_a_place_on_the_site(book):
                 broken.append((path.name, file, place))
     assert broken == []
     assert 'href="05_results.html#table-5-1"' in pages[book / "index.html"]
+    assert "2_price_a_rule.html" in pages[book / "docs/running.html"].partition("<table")[2]
+    assert "Solution" not in pages[book / "projects/2_price_a_rule.html"]
 
 
 def test_search_finds_sections_and_shows_excerpts(tab, book):
     for query, link, excerpt in (
         ("do quokkas pay", "sample.html#a-sample", "a quokka"),
+        ("do idle points pay", "05_results.html#what-do-compulsory-idle-points-cost", "idle point"),
         ("(3.11)", "03_static_routing.html#equation-3-11", "(3.11)"),
         ("p_median", "api.html#ttp.p_median", ""),
     ):
@@ -127,10 +130,10 @@ def test_search_finds_sections_and_shows_excerpts(tab, book):
     assert tab.refused == []
 
 
-def test_every_chapter_fits_a_phone_with_its_equations_and_pictures(tab, book, quick_chain):
+def test_every_page_fits_a_phone_with_its_equations_and_pictures(tab, book):
     tab.page.set_viewport_size(PHONE)
-    for name in ["index", *(notebook.stem for notebook in quick_chain.executed.glob("*.ipynb"))]:
-        page = tab.open(book / f"{name}.html")
+    for name in [*book.glob("*.html"), *book.glob("docs/*"), *book.glob("projects/*")]:
+        page = tab.open(name)
         page.evaluate("window.MathJax?.startup?.promise")
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], name
         assert page.locator("[data-mml-node=merror]").all_text_contents() == [], name

@@ -26,6 +26,7 @@ from ttp.report.pages.parts import Code, Prose, Result, parts
 
 _SITE = Path(__file__).parent / "site"
 _PYTHON = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+_TO_START = "To start, get its [notebook](../../docs/running.md#coursework)."
 # In a chapter's opening. The short answer follows the question, unless it is marked "In short".
 _OPENING = {
     "title": r"(?m)^# (.+)",
@@ -55,6 +56,10 @@ class Sources:
         for page in self.manual.glob("*.md"):
             here = f"docs/{page.name}"
             write_atomically(self.folder / here, self._prose(page.read_text("utf-8"), here))
+        for project in shipped("notebooks").glob("projects/*.ipynb"):
+            brief = nb.reads(project.read_text("utf-8")).cells[0].source  # and so no solution
+            text = self._prose(f"{brief}\n\n{_TO_START}", f"notebooks/projects/{project.name}")
+            write_atomically(self.folder / "projects" / f"{project.stem}.md", text)
         for name in self.notebooks:
             page_text = nb.writes(nb.new_notebook(cells=list(self._cells(name)), metadata=_PYTHON))
             write_atomically(self.folder / f"{name}.ipynb", page_text)
@@ -92,6 +97,8 @@ class Sources:
         target = Path(os.path.normpath(self.manual.parent / Path(here).parent / path))
         if target.parent.name in ("notebooks", "chapters") and target.stem in self.notebooks:
             return f"/{target.stem}.ipynb"
+        if target.parent.name == "projects" and target.is_file():
+            return f"/projects/{target.stem}.md"
         if path == "summary.md":
             return path
         if target.suffix == ".md" and target.parent == self.manual and target.is_file():

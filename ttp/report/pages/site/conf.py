@@ -37,6 +37,7 @@ html_static_path = ["static"]
 html_css_files = ["book.css"]
 html_js_files = ["tables.js"]
 html_copy_source = False
+html_use_index = html_domain_indices = False  # no page leads to them
 html_show_copyright = False
 html_context = {"default_mode": "light"}  # the figures have a white ground
 html_theme_options = {

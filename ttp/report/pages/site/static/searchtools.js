@@ -7,11 +7,13 @@ const Search = (() => {
   const EXCERPT = 260; // characters
   const LEAD_IN = 80;
   const WORD = /(?:\d+|\bA)\.\d+'?|[\p{L}\p{N}]+/giu; // 3.11' and A.1 are one word each
+  const PAYS = /^pays?$/; // whether something pays is answered by what it costs
 
   const stems = new Map();
   function stem(word) {
-    if (!stems.has(word)) stems.set(word, new Stemmer().stemWord(word.toLowerCase()));
-    return stems.get(word);
+    const plain = word.toLowerCase().replace(PAYS, "cost");
+    if (!stems.has(plain)) stems.set(plain, new Stemmer().stemWord(plain));
+    return stems.get(plain);
   }
   const words = (text) => text.match(WORD) ?? [];
 
@@ -19,7 +21,7 @@ const Search = (() => {
   function sections([file, body]) {
     const ENTRY = "section, div.equation, dl.py";
     const page = new DOMParser().parseFromString(body, "text/html");
-    for (const unread of page.querySelectorAll(".headerlink, summary, thead")) unread.remove();
+    for (const unread of page.querySelectorAll(".headerlink, details.hide, summary, thead")) unread.remove();
     const text = (element) => element?.textContent.replace(/\s+/g, " ").trim() ?? "";
     return [...page.querySelectorAll(ENTRY)].map((entry) => {
       const name = entry.querySelector(":scope > dt")?.id;
