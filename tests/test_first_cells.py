@@ -43,7 +43,7 @@ def test_no_parameter_lies(path, run):
     for name, value in UNUSUAL.items():
         first = re.sub(rf"(?m)^{name} = [^#\n]*", f"{name} = {value}  ", first)
     statements = {statement.targets[0].id: statement for statement in ast.parse(first).body}
-    assert run("%reset -f")["status"] == "ok"
+    assert run("%reset -f", "%reset -f in")["status"] == "ok"
 
     for name, statement in statements.items():
         line = ast.get_source_segment(first, statement)

@@ -155,8 +155,8 @@ def test_the_readmes_headline_is_that_of_the_committed_run():
         f"they save {unknown['ttp-dcg']:.1f}% and {unknown['common-queue']:.1f}%",
         f"takes {fleets['areas']:.1f} technicians",
         f"and {fleets['common-queue']:.1f} in a common queue",
-        f"with {spared['cost a call']:.1f} technicians fewer",
         f"travel {quiet['optional moves']:.1f}%, or {quiet['moves without history']:.1f}% without",
         f"it saves {moves['Xerox', 'optional moves']:.1f}%, which",
     ):
         assert phrase in text
+    assert round(spared["cost a call"]) == 1 and "about one technician fewer" in text

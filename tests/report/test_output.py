@@ -105,6 +105,8 @@ def test_the_caveat_goes_under_a_legend(tmp_path, place):
     legend_rows = np.flatnonzero((pixels == (255, 0, 0)).all(axis=2).any(axis=1))
     inked_rows = np.flatnonzero((pixels < 200).any(axis=(1, 2)))
     assert inked_rows.max() > legend_rows.max() + 15
+    figure.draw_without_rendering()
+    assert figure.legends[0].get_window_extent().y1 < axes.get_tightbbox().y0
 
 
 def test_the_language_follows_the_output(tmp_path):

@@ -62,7 +62,7 @@ def _is_first_cell(code: str, first: str, taken: bool) -> bool:
     if SequenceMatcher(None, code.split(), first.split(), autojunk=False).ratio() > _SAME_CELL:
         return True
     names = _assigned(code)
-    is_as_full = _only_assigns(code) and len(names) >= len(_assigned(first))
+    is_as_full = _only_assigns(code) and len(names) > _SAME_CELL * len(_assigned(first))
     return is_as_full and (taken or "preset" in names)
 
 

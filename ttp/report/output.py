@@ -8,6 +8,7 @@ import re
 import sys
 import textwrap
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,20 +50,10 @@ class Output:
         path = self._path(name, "png")
         fig = _figure_of(fig)
         lines = textwrap.fill(self.note if note else "", int(15 * fig.get_figwidth()))
-        for legend in fig.legends:
-            if legend.get_bbox_to_anchor() is fig.bbox:  # which grows to take in the caveat
-                legend.set_bbox_to_anchor((0, 0, 1, 1), fig.transFigure)
-        # A legend may hang below the figure's edge, and without a layout engine so may labels.
-        may_hang = fig.legends or not fig.get_constrained_layout()
-        foot = fig.get_tightbbox().y0 / fig.get_figheight() if may_hang else 0
-        place = (0.005, min(foot, 0) - 0.005)
-        footnote = fig.text(*place, look.plain(lines), va="top", size=8, color="#666666")
-        try:
+        with _with_footnote(fig, look.plain(lines)):
             picture = look.encode(fig, "png")
             if THESIS_NUMBER.match(name):
                 write_atomically(self._path(name, "pdf"), look.encode(fig, "pdf"))
-        finally:
-            footnote.remove()
         self._write(path, picture, caption, note)
         alt = html.escape(" ".join(caption.split()))
         return Image(picture, width=round(100 * fig.get_figwidth()), alt=alt)
@@ -102,6 +93,28 @@ class Output:
         entry = {"caption": " ".join(caption.split()), "note": self.note if note else ""}
         text = json.dumps(entry, ensure_ascii=False) + "\n"
         write_atomically(self.folder / CAPTIONS / f"{path.name}.json", text)
+
+
+@contextmanager
+def _with_footnote(fig: Figure, text: str) -> Iterator[None]:
+    """Lay the figure out, and hold it so while a note stands under its lowest part."""
+    engine = fig.get_layout_engine()
+    if engine:
+        engine.execute(fig)
+    fig.set_layout_engine("none")
+    # These follow the figure's edge, which grows to take in the note.
+    loose = [legend for legend in fig.legends if legend.get_bbox_to_anchor() is fig.bbox]
+    for legend in loose:
+        legend.set_bbox_to_anchor((0, 0, 1, 1), fig.transFigure)
+    foot = min(0, fig.get_tightbbox().y0 / fig.get_figheight())
+    footnote = fig.text(0.005, foot - 0.005, text, va="top", size=8, color="#666666")
+    try:
+        yield
+    finally:
+        footnote.remove()
+        for legend in loose:
+            legend.set_bbox_to_anchor(None)
+        fig.set_layout_engine(engine or "none")
 
 
 def _figure_of(drawn: Any) -> Figure:

@@ -259,7 +259,7 @@ class Report:
         minutes = self.label("Mean wait (min)", "Espera media (min)")
         draw = own_log.by_hour if by == "hour" else own_log.one_against_other
         figure = draw(misses[[ACTUAL, LIKE_ACTUAL]], minutes, label=self.label)
-        return self.output.figure(figure, f"fig_own_check_by_{by}", caption, note=False)
+        return self.output.figure(figure, f"fig_own_check_by_{by}", caption)
 
     def _in_time_by_hour(self, hourly: pd.DataFrame) -> Any:
         shares = hourly.query(f"calls >= {LEAST_CALLS}")["within"].unstack("policy", sort=False)
@@ -268,7 +268,7 @@ class Report:
         ylabel = self.label("Reached within {:g} min (%)", "Atendidos en {:g} min (%)")
         figure = own_log.by_hour(shares, ylabel.format(self.within), label=self.label)
         caption = "The share in time, by hour."
-        return self.output.figure(figure, "fig_own_within", caption, note=False)
+        return self.output.figure(figure, "fig_own_within", caption)
 
     def _late_by_zone(self, zonal: pd.DataFrame) -> Any:
         late = self.label("Not reached within {:g} min (%)", "Sin atender en {:g} min (%)")
