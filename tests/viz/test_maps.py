@@ -17,7 +17,15 @@ from ttp.report.output import Output, map_page
 from ttp.study.by_zone import response_changes, response_levels
 from ttp.viz.atlas.city import city_around, santiago_layer
 from ttp.viz.atlas.comparison import comparison_map, level_map
-from ttp.viz.atlas.maps import coverage_map, demand_map, idle_points_map, routes_map, shift_map
+from ttp.viz.atlas.layers import as_text
+from ttp.viz.atlas.maps import (
+    base_map,
+    coverage_map,
+    demand_map,
+    idle_points_map,
+    routes_map,
+    shift_map,
+)
 from ttp.viz.atlas.outlines import areas, centres, zone_outlines, zone_shapes
 from ttp.viz.atlas.scene import HATCHED
 from ttp.viz.look import technician_colour
@@ -187,6 +195,18 @@ def test_the_still_draws_foliums_layers_and_names_those_that_it_cannot():
     assert counts == [len(zone_shapes(town().zones).explode()), 1, 1]
     assert len(picture.collections) == 6  # two for our zones, three pins and a circle
     assert scale.get_title("left") == "Rank"
+
+
+def test_the_still_has_a_key_for_each_named_group_of_circles_of_one_colour():
+    m = base_map(town().zones)
+    groups = {as_text("<b> & co"): ["red", "red"], "Mixed": ["red", "blue"], None: ["blue"]}
+    for name, colours in groups.items():
+        group = folium.FeatureGroup(name).add_to(m)
+        for colour in colours:
+            folium.CircleMarker((-33.45, -70.65), color=colour).add_to(group)
+    (legend,) = m.still().legends
+    assert [text.get_text() for text in legend.texts] == ["<b> & co"]
+    assert legend.legend_handles[0].get_color() == "#ff0000"
 
 
 def test_a_column_of_ones_own_needs_no_other_and_gets_no_unit():

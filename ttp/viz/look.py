@@ -36,13 +36,13 @@ _POLICY_COLOURS = {
     "foresight": "#44aa99",
     "relocate": "#ee3377",
     "first-come": "#cc6677",
-    "nearest": "#117733",
+    "nearest": "#aa4499",
     "common-queue": "#6699cc",
     "areas": "#997700",
     "hindsight": "#000000",
     "actual": "#000000",
 }
-_SPARE_COLOURS = ["#999933", "#aa4499", "#663333", "#225522", "#777777"]
+_SPARE_COLOURS = ["#999933", "#117733", "#663333", "#225522", "#777777"]
 
 # Technicians' colours, as red, green and blue from 0 to 255.
 _FIRST_TECHNICIAN = (221, 34, 34)

@@ -19,7 +19,7 @@ CREDIT = (
 )
 GROUND = "#f1efe7"
 BUILT_UP = "#e0dacd"
-ZONE_EDGE = "#b3ada2"
+ZONE_EDGE = "#857f73"
 # The colour, opacity and width in pixels of each kind of line, from the bottom up.
 LINES = {
     "secondary": ("#5c554a", 0.22, 0.5),

@@ -1,5 +1,6 @@
 """folium's own layers on our maps: names that stay text, and shapes for the still picture."""
 
+import html
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -23,6 +24,7 @@ class Drawn(NamedTuple):
 
     shape: shapely.Geometry
     style: dict[str, Any]
+    group: str = ""  # the name of the FeatureGroup that holds it
 
 
 def as_text(text: object) -> str:
@@ -65,7 +67,8 @@ def contents(layers: Iterable[Any]) -> Iterator[Drawn | Ramp]:
         if isinstance(layer, ColorMap):
             yield _ramp(layer)
         elif isinstance(layer, folium.FeatureGroup):  # a Choropleth is one
-            yield from contents(layer._children.values())
+            for item in contents(layer._children.values()):
+                yield item._replace(group=_name(layer)) if isinstance(item, Drawn) else item
         elif isinstance(layer, folium.GeoJson):
             yield from _features(layer)
         elif isinstance(layer, folium.Marker) and _is_plain(layer):
@@ -84,10 +87,15 @@ def _ramp(scale: ColorMap) -> Ramp:
     return Ramp(scale.caption, [scale.rgb_hex_str(value) for value in values], ticks)
 
 
+def _name(layer: Any) -> str:
+    """The name that the user gave a layer, as typed, or nothing."""
+    name = str(getattr(layer, "layer_name", ""))
+    return "" if name.endswith(layer._id) else html.unescape(name)
+
+
 def _left_out(layer: Any) -> None:
     what = type(getattr(layer, "icon", None) or layer).__name__
-    name = getattr(layer, "layer_name", layer.get_name())
-    what += "" if name == layer.get_name() else f" {name!r}"
+    what += f" {_name(layer)!r}" if _name(layer) else ""
     warnings.warn(f"the still picture leaves out {what}, which only the page shows", stacklevel=2)
 
 

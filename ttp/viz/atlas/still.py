@@ -3,6 +3,7 @@
 import math
 import re
 import textwrap
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
@@ -23,6 +24,8 @@ from ttp.viz.atlas.layers import Drawn
 from ttp.viz.atlas.roads import km_per_degree
 from ttp.viz.atlas.scene import HATCHED, SHAPES, Mark, Ramp, Scene, View
 from ttp.viz.look import INK, clock, new_figure, plain
+
+_Key = tuple[str, str, str]  # a shape, its colour, and what it means
 
 _POINTS_PER_PIXEL = 0.72
 _HALO = [withStroke(linewidth=1.8, foreground="#ffffffc0")]
@@ -43,8 +46,8 @@ _LEAFLET: dict[str, Any] = {
 # A round head on a point, which is at the origin.
 _PIN = Path([(0, 0), *(Path.arc(-30, 210).vertices + np.array([0, 2])), (0, 0)])
 _NAMES_PER_INCH = 8  # of a panel's width; more would hide its colours
-_NUDGES = (0, -0.7, 0.7, -1.5, 1.5, -2.2, 2.2)  # how far a name may move up, in lines
-_SPOT = 0.6  # the radius that a name leaves around a mark, in lines
+_NUDGES = (0, -0.7, 0.7, -1.5, 1.5, -2.2, 2.2, -2.8, 2.8)  # how far a name may move up, in lines
+_SPOT = 0.6  # the least radius that a name leaves around a mark, in lines
 
 
 def still(scene: Scene, added: Sequence[Drawn | Ramp] = ()) -> Figure:
@@ -58,7 +61,7 @@ def still(scene: Scene, added: Sequence[Drawn | Ramp] = ()) -> Figure:
     columns = len(views) if len(views) <= 3 else 2 if len(views) == 4 else 3 + (len(views) > 9)
     rows = math.ceil(len(views) / columns)
     width = 8.5 if columns == 1 else 12.0
-    points = np.vstack([scene.bounds(), *(shapely.get_coordinates(shape) for shape, _ in drawn)])
+    points = np.vstack([scene.bounds(), *(shapely.get_coordinates(item.shape) for item in drawn)])
     corners = padded(np.array([points.min(axis=0), points.max(axis=0)]))
     east, north = np.ptp(corners, axis=0) * km_per_degree(corners)
     across = (width - _MARGIN) / columns - _MARGIN
@@ -68,7 +71,8 @@ def still(scene: Scene, added: Sequence[Drawn | Ramp] = ()) -> Figure:
     heading = 0.22 * any(view.name for view in views) + 0.15 * max(map(len, summaries)) + 0.1
     credit = [name for name, _ in scene.city.credit]
     note = textwrap.wrap(" ".join([*scene.notes, *credit]), int(16.5 * width))
-    legend = 0.7 * bool(scene.legend or scene.ramp)
+    keys = [*scene.legend, *_circle_keys(drawn)]
+    legend = 0.7 * bool(keys or scene.ramp)
     footer = 0.15 + legend + _SCALE_HEIGHT * len(scales) + 0.14 * len(note)
     height = 0.4 + rows * (heading + down) + footer
     figure, _ = new_figure(size=(width, height))
@@ -95,11 +99,13 @@ def still(scene: Scene, added: Sequence[Drawn | Ramp] = ()) -> Figure:
         ax = figure.add_axes((left / width, bottom / height, across / width, down / height))
         backdrop(ax, scene.city, corners, across)
         spots = _draw_marks(ax, scene, number, scale=min(1.0, math.sqrt(across / 7)))
-        for shape, style in drawn:
-            _draw_added(ax, shape, style)
-        spots += [np.array(shape.coords[0]) for shape, _ in drawn if shape.geom_type == "Point"]
-        write_names(ax, names, across, spots)
-    _draw_legend(figure, scene, top=footer - 0.08)
+        for item in drawn:
+            _draw_added(ax, item.shape, item.style)
+        dots = [item for item in drawn if item.shape.geom_type == "Point"]
+        spots += [np.array(dot.shape.coords[0]) for dot in dots]
+        widest = max((dot.style.get("radius", 0) for dot in dots), default=0)
+        write_names(ax, names, across, spots, radius=widest * _POINTS_PER_PIXEL)
+    _draw_legend(figure, scene.ramp, keys, top=footer - 0.08)
     for number, scale in enumerate(scales):
         draw_ramp(_bar(figure, footer - 0.08 - legend - _SCALE_HEIGHT * number, inches=5), scale)
     write(_MARGIN, height - 0.08 - 0.14 * len(note), "\n".join(note), size=7.5, color="#666666")
@@ -160,17 +166,20 @@ def write_names(
     inches: float,
     spots: Sequence[np.ndarray] = (),
     avoid: Sequence[shapely.Geometry] = (),
+    radius: float = 0,
 ) -> None:
     """Write each name that has room, in their order.
 
     A name covers as few of the marks at ``spots`` as it can, and none of the shapes to ``avoid``.
+    ``radius`` is that of the widest mark, in points.
     """
     size = float(np.clip(4 + 0.42 * inches, 5.2, 7.5))
     west, east = ax.get_xlim()
     south, north = ax.get_ylim()
     frame = shapely.box(west, south, east, north)
     em = size / 72 * (east - west) / inches * np.array([1, 1 / float(ax.get_aspect())])
-    marks = shapely.buffer(shapely.points(np.reshape(spots, (-1, 2))), _SPOT * em[1], quad_segs=2)
+    room = max(_SPOT, radius / size) * em[1]
+    marks = shapely.buffer(shapely.points(np.reshape(spots, (-1, 2))), room, quad_segs=2)
     look: Any = {"size": size, "ha": "center", "va": "center", "linespacing": 0.95}
     look |= {"color": "#2b2733", "path_effects": _HALO, "zorder": _NAMES_AT}
     taken = list(avoid)
@@ -273,16 +282,27 @@ def _position(scene: Scene, mark: Mark, now: float) -> np.ndarray:
     return shapely.get_coordinates(path.interpolate(share * path.length))[0]
 
 
-def _draw_legend(figure: Figure, scene: Scene, top: float) -> None:
+def _circle_keys(drawn: Sequence[Drawn]) -> list[_Key]:
+    """A key for each named group of folium's circles that all have one colour."""
+    looks = defaultdict(set)
+    for item in drawn:
+        if item.group and item.shape.geom_type == "Point" and "radius" in item.style:
+            style = _LEAFLET | item.style
+            colour = to_hex(_rgba(style["color"], 1))
+            looks[item.group].add(("dot" if style.get("fill") else "ring", colour))
+    return [(*look.pop(), group) for group, look in looks.items() if len(look) == 1]
+
+
+def _draw_legend(figure: Figure, ramp: Ramp | None, legend: Sequence[_Key], top: float) -> None:
     """The scale of colours and the keys, from so many inches above the figure's foot."""
     width, height = figure.get_size_inches()
     left = _MARGIN
-    if scene.ramp:
-        draw_ramp(_bar(figure, top, inches=3.3), scene.ramp)
+    if ramp:
+        draw_ramp(_bar(figure, top, inches=3.3), ramp)
         left = 4.3
-    keys = [_key(shape, colour, plain(text)) for shape, colour, text in scene.legend]
+    keys = [_key(shape, colour, plain(text)) for shape, colour, text in legend]
     if keys:
-        longest = max(len(text) for shape, _, text in scene.legend)
+        longest = max(len(text) for shape, _, text in legend)
         columns = max(int((width - left) / (0.55 + 0.062 * longest)), math.ceil(len(keys) / 3))
         place = (left / width, top / height)
         look: Any = {"fontsize": 8, "handlelength": 1.5, "columnspacing": 1.2}
