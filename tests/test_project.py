@@ -148,15 +148,21 @@ def test_the_readmes_headline_is_that_of_the_committed_run():
     spared = table("days_saved", "measure")["technicians saved"]
     moves = table("uses_of_history", "service", "use")["saving"]
     quiet = moves["quiet, cheap travel"]
+    queue = table("robustness", "policy", "variant")["change"]["common-queue"]
     for phrase in (
         f"Over {ladder['shifts'].max()} shifts",
         f"generation costs {known['ttp-dcg']:.1f}% less",
         f"jobs costs {known['common-queue']:.1f}% less",
         f"they save {unknown['ttp-dcg']:.1f}% and {unknown['common-queue']:.1f}%",
+        f"the queue costs {queue['a real day']:.1f}% more",
+        f"{queue['promises halved']:.1f}% more with promises halved",
         f"takes {fleets['areas']:.1f} technicians",
         f"and {fleets['common-queue']:.1f} in a common queue",
         f"travel {quiet['optional moves']:.1f}%, or {quiet['moves without history']:.1f}% without",
-        f"it saves {moves['Xerox', 'optional moves']:.1f}%, which",
+        f"and {quiet['moves after a good start']:.1f}% if the day starts",
+        f"those places, by {quiet['start, over one without history']:.1f}%",
+        f"moving saves {moves['Xerox', 'optional moves']:.1f}%, which",
     ):
         assert phrase in text
     assert round(spared["cost a call"]) == 1 and "about one technician fewer" in text
+    assert round(fleets["areas"] - fleets["common-queue"]) == 3 and "about three tech" in text
