@@ -182,6 +182,14 @@ def test_a_page_holds_only_the_libraries_that_it_uses_and_is_the_same_each_time(
         assert library in map_page(m) and library not in map_page(demand_map(town().zones))
 
 
+def test_a_random_id_is_not_taken_for_a_library():
+    m = demand_map(town().zones)
+    circle = folium.CircleMarker((-33.45, -70.65))
+    circle._id = "d3" * 16
+    circle.add_child(folium.Tooltip("Here")).add_to(m)
+    assert "Michael Bostock" not in map_page(m)
+
+
 def test_the_still_draws_foliums_layers_and_names_those_that_it_cannot():
     m = with_folium_layers(town().zones)
     folium.Circle((-33.45, -70.65), 900, color="#010203").add_to(m)

@@ -14,7 +14,7 @@ _OURS = ("scene.css", "scene.js", "clock.js", "view.js", "pane.js", "gantt.js")
 _SIGNS = {
     "leaflet": r"L\.map",
     "jquery": r"\$[(.]",
-    "d3": r"d3\.",
+    "d3": r"\bd3\.",  # one of folium's random ids may end in d3
     "awesome-markers": r"L\.AwesomeMarkers",
     "glyphicons": r'"prefix": "glyphicon"',
     "fontawesome": r'"prefix": "fa"',
