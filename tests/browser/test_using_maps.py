@@ -8,6 +8,7 @@ import folium
 import pytest
 from branca.colormap import linear
 from PIL import Image
+from playwright.sync_api import Error
 
 from tests.browser.offline import CHROMIUM, FLAGS
 from tests.viz.samples import alone, spread, town
@@ -84,9 +85,13 @@ def test_controls_and_picture_keep_the_readers_choices_after_back_and_reload(bro
         chromium = page.context.new_cdp_session(page)
 
         def ask(script):
-            answer = chromium.send(
-                "Runtime.evaluate", {"expression": script, "returnByValue": True}
-            )
+            question = {"expression": script, "returnByValue": True}
+            try:
+                answer = chromium.send("Runtime.evaluate", question)
+            except Error as error:
+                if "navigated" not in error.message:
+                    raise
+                return None  # the page left before it could answer
             return answer["result"].get("value")
 
         for step, from_cache in (("history.back()", cached), ("location.reload()", False)):
