@@ -7,6 +7,9 @@ from filelock import FileLock
 
 from tests import exercises
 
+# Two workers take whole files in turn, and end together only if the longest come first.
+LONGEST = ["test_any_machine", "test_book_pages", "test_projects", "test_released_notebooks"]
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -14,6 +17,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "quick_chain" in item.fixturenames or item.path.parent.name in ("chain", "browser"):
             item.add_marker("chain")
+    rank = {name: position for position, name in enumerate(LONGEST)}
+    items.sort(key=lambda item: rank.get(item.path.stem, len(rank)))
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,6 @@ import folium
 import pytest
 from branca.colormap import linear
 from PIL import Image
-from playwright.sync_api import Error
 
 from tests.browser.offline import CHROMIUM, FLAGS
 from tests.viz.samples import alone, spread, town
@@ -63,6 +62,8 @@ SHOWN = """() => {
 
 @pytest.mark.parametrize("cached", [True, False])
 def test_controls_and_picture_keep_the_readers_choices_after_back_and_reload(browser, site, cached):
+    from playwright.sync_api import Error
+
     ignored = ["--disable-back-forward-cache"] if cached else []
     with browser.browser_type.launch(
         executable_path=CHROMIUM, args=FLAGS, ignore_default_args=ignored

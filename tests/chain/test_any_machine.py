@@ -1,4 +1,7 @@
-"""The same results with another number of workers, and with code compiled for another CPU."""
+"""The same results with another number of workers, and with code compiled for another CPU.
+
+Under .ci/run the second chain also comes from the wheel, whose Python is in TTP_OTHER_PYTHON.
+"""
 
 import os
 import re
@@ -21,9 +24,12 @@ def published(folder):
 def test_a_second_chain_gives_the_same_files(tmp_path, request):
     out = tmp_path / "figures"
     elsewhere = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path / "numba")}
-    command = [sys.executable, "-c", "import sys, ttp.cli; sys.exit(ttp.cli.main())", "figures"]
+    python = os.environ.get("TTP_OTHER_PYTHON", sys.executable)
+    command = [python, "-c", "import sys, ttp.cli; sys.exit(ttp.cli.main())", "figures"]
     command += ["--preset", "quick", "--jobs", "1", "--out", str(out)]
-    run = subprocess.run(command, env=os.environ | elsewhere, capture_output=True, text=True)
+    run = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | elsewhere, capture_output=True, text=True
+    )
     assert run.returncode == 0, run.stderr
     assert "\r" not in run.stderr and "%|" not in run.stderr  # no bar is drawn into a pipe
     first = request.getfixturevalue("quick_chain").figures  # only now, so as not to wait for it

@@ -186,7 +186,8 @@ def test_a_cluster_of_one_thread_is_used_and_its_loss_is_reported(monkeypatch):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 100}
     options = {"n_workers": 1, "threads_per_worker": 1, "processes": False, "protocol": "tcp"}
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 2)
-    with distributed.LocalCluster(**options, **local) as cluster:
+    impatient = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "2s"})
+    with impatient, distributed.LocalCluster(**options, **local) as cluster:
         address = cluster.scheduler_address
         [thread] = workers.results(lambda _: threading.current_thread().name, [(1,)], 1, address)
         assert "Dask" in thread

@@ -10,11 +10,13 @@ import inspect
 import symtable
 from collections.abc import Collection, Mapping
 from difflib import SequenceMatcher, get_close_matches
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 _INJECTED = "# Parameters\n"  # how papermill heads the cell that it adds
 _SAME_CELL = 0.6  # the share of its words that a cell keeps through an edit
 _SLIP = 0.8  # a name this like a parameter's is taken for a misspelling of it
+_remembered = lru_cache(1024)  # each reading goes through all the cells that the kernel has run
 
 
 class Said(NamedTuple):
@@ -38,7 +40,7 @@ def read(variables: Mapping[str, Any], known: Collection[str]) -> Said:
     for cell in variables.get("In", []):
         code, makes_notebook = _up_to_notebook(cell)
         assigned = _assigned(code)
-        meant = [name for name in assigned if get_close_matches(name, known, 1, _SLIP)]
+        meant = [name for name in assigned if _is_like(name, frozenset(known))]
         if meant and _is_first_cell(code, first, taken):
             first, names, too_late, taken = code, assigned, [], False
         elif first and not taken:
@@ -51,6 +53,11 @@ def read(variables: Mapping[str, Any], known: Collection[str]) -> Said:
         names = [name for name, value in variables.items() if _is_plain(name, value)]
     given = {name: variables[name] for name in names if name in variables and name[0] != "_"}
     return Said(given, sorted(ever - set(names)), too_late)
+
+
+@_remembered
+def _is_like(name: str, known: frozenset[str]) -> bool:
+    return bool(get_close_matches(name, known, 1, _SLIP))
 
 
 def _is_first_cell(code: str, first: str, taken: bool) -> bool:
@@ -66,6 +73,7 @@ def _is_first_cell(code: str, first: str, taken: bool) -> bool:
     return is_as_full and (taken or "preset" in names)
 
 
+@_remembered
 def _up_to_notebook(cell: str) -> tuple[str, bool]:
     """A cell's text up to the statement that makes a ``Notebook``, and whether it has one."""
     try:
