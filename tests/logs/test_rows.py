@@ -52,6 +52,11 @@ def test_rows_are_filtered_before_they_are_joined(read):
     assert list(read(where=["unit=medic", "ticket!=A-1,A-2"]).calls["row"]) == [6, 7]
 
 
+def test_a_filter_on_an_empty_column_offers_no_values(read):
+    with pytest.raises(InputError, match=r"unknown value 'van'$"):
+        read("unit,time,lat,lon\n,2024-03-13 23:55,1.5,2\n", where="unit=van")
+
+
 def test_the_rows_left_out_are_no_loss_and_no_centre(read):
     others = "".join(f"B{i},Truck,2024-03-14 09:00,,,40.{i},-3.7\n" for i in range(20))
     log = read(UNITS + others, where="unit=engine")

@@ -21,6 +21,6 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     spelt = str(name).translate(_GREEK)
     if close := get_close_matches(spelt, names, n=1) or get_close_matches(spelt.lower(), names, 1):
         message += f" (did you mean {close[0]!r}?)"
-    if len(names) <= 12:
+    if any(names) and len(names) <= 12:
         message += f"; choose from {', '.join(names)}"
     return message
