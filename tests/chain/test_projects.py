@@ -12,7 +12,11 @@ PROJECTS = sorted((ROOT / "notebooks" / "projects").glob("*.ipynb"))
 # Near misses, to run after the model answer. Each must fail the check on one count alone.
 NEAR_MISSES = {
     "1_beat_the_queue": [
-        "class Tuned(dispatch.CommonQueue): pass\ncheck(Tuned(service=0.3))",
+        "class Borrowed(dispatch.Foresight): pass\n"
+        "assert not is_own(Borrowed())\n"
+        "class Tuned(dispatch.CommonQueue):\n"
+        "    def decide(self, view): return super().decide(view)\n"
+        "check(Tuned(service=0.3))",
         "exam_seed = seed\ncheck(Assign())",
     ],
     "2_price_a_rule": [
@@ -21,6 +25,9 @@ NEAR_MISSES = {
         "    route.rows.add(sum(route.serves.values()) <= 2)\n"
         "check(too_tight, study, price)",
         "check(heavy_jobs, study, (price.change, 0, 99))",
+        "ruled = dispatch.PyomoDCG(constraint=heavy_jobs)\n"
+        "unfair = nb.run(month, {'free': 'insertion', 'ruled': ruled})\n"
+        "check(heavy_jobs, unfair, unfair.change('ruled', 'free'))",
     ],
     "3_choose_idle_points": [
         "check(for_a_busy_fleet, 40, 'no difference')",

@@ -37,6 +37,9 @@ def test_every_link_of_the_copy_leads_somewhere(tmp_path):
         for path in copy_notebooks(tmp_path)
         for link in re.findall(r"\]\((?!http)([^)#]+)", prose(path))
     ]
+    for page in tmp_path.glob("*/*.md"):
+        text = page.read_text("utf-8")
+        links += [page.parent / to for to in re.findall(r"\]\((?!http)([^)#]+)", text)]
     assert any(link.suffix == ".md" for link in links)
     assert [link for link in links if not link.exists()] == []
 

@@ -22,6 +22,7 @@ def copy_notebooks(folder: Path, solutions: bool = True) -> list[Path]:
     sources = [*sorted(notebooks.glob("*.ipynb")), *sorted(notebooks.glob("projects/*.ipynb"))]
     copies = {folder / path.relative_to(notebooks): _notebook(path, solutions) for path in sources}
     manual = {folder / "docs" / page.name: _page(page) for page in sorted(docs.glob("*.*"))}
+    manual[folder / "data" / "README.md"] = (shipped("data") / "README.md").read_bytes()
     for name in map(bytes.decode, _EXAMPLE.findall(b"\n".join(manual.values()))):
         manual[folder / "tests" / name] = (shipped("tests") / name).read_bytes()
     for target, content in (copies | manual).items():
