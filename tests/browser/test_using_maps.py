@@ -11,6 +11,7 @@ from PIL import Image
 
 from tests.browser.offline import CHROMIUM, FLAGS
 from tests.viz.samples import alone, spread, town
+from ttp.notebook.maps import as_text, base_map
 from ttp.report.output import map_page
 from ttp.viz.atlas.maps import shift_map
 
@@ -103,6 +104,23 @@ def test_controls_and_picture_keep_the_readers_choices_after_back_and_reload(bro
                     break
             assert ask("window.cached") == from_cache
             assert ask(f"({SHOWN})()") == chosen
+
+
+def test_foliums_own_layers_are_kept_on_reload_and_the_title_names_the_choice(tab, site, tmp_path):
+    m = base_map(TOWN.zones, "Waits")
+    for name, colour in {"first": "#010101", "a <b>": "#020202", "extra": "#030303"}.items():
+        layer = folium.FeatureGroup(as_text(name), name == "extra", show=name != "a <b>").add_to(m)
+        folium.CircleMarker((TOWN.zones[0].lat, TOWN.zones[0].lon), color=colour).add_to(layer)
+    folium.LayerControl(collapsed=False).add_to(m)
+    (tmp_path / "own.html").write_text(map_page(m), encoding="utf-8")
+    page = visit(tab, site + "own.html")
+    assert page.locator("header b").text_content() == "Waits: first"
+    page.get_by_label("a <b>").check()
+    page.get_by_label("extra").uncheck()
+    page.reload()
+    assert page.locator("header b").text_content() == "Waits: a <b>"
+    assert page.get_by_label("a <b>").is_checked() and not page.get_by_label("extra").is_checked()
+    assert [page.locator(f"path[stroke='#0{n}0{n}0{n}']").count() for n in (1, 2, 3)] == [0, 1, 0]
 
 
 def test_the_wheel_scrolls_the_page_until_the_map_is_clicked_and_the_map_keeps_to_the_city(

@@ -67,6 +67,7 @@ function drawScene(firstMap, scene, key, addedBounds) {
     charts: false,
     views: Array.from({ length: scene.panes }, (_, i) => i),
     hidden: [words.zoneNames, words.tiles],
+    added: {}, // which of folium's layers are on, by name
     ...stored(key),
     set(changes) {
       stored(key, Object.assign(shared, changes));
@@ -81,7 +82,7 @@ function drawScene(firstMap, scene, key, addedBounds) {
   // Or else the browser would put old values back in the controls, and tell nobody.
   const page = element("form", document.body, { autocomplete: "off", onsubmit: () => false });
   const header = element("header", page);
-  element("b", header, { textContent: scene.title });
+  const title = element("b", header, { textContent: scene.title });
   const main = element("main", page, { className: `panes-${scene.panes}` });
   const footer = element("footer", page);
   const drawControls = [
@@ -153,14 +154,29 @@ function drawScene(firstMap, scene, key, addedBounds) {
     });
     // A LayerControl of folium's takes the place of ours, so that there is one menu.
     let menu = null;
-    L.control.layers = (...given) => {
+    L.control.layers = (oneOf = {}, overlays = {}, options = {}) => {
       menu?.remove();
-      menu = new L.Control.Layers(...given);
+      for (const [name, layer] of Object.entries(oneOf)) nameInTitle(name, layer);
+      for (const [name, layer] of Object.entries({ ...oneOf, ...overlays })) remember(name, layer);
+      menu = new L.Control.Layers(oneOf, overlays, options);
       menu.options.collapsed ||= innerWidth <= 640; // open, it would hide half a phone's map
       for (const toggle of toggles) menu.addOverlay(...toggle);
       return menu;
     };
     L.control.layers().addTo(firstMap);
+  }
+
+  function remember(name, layer) {
+    if (name in shared.added) firstMap[shared.added[name] ? "addLayer" : "removeLayer"](layer);
+    layer.on("add remove", ({ type }) => shared.set({ added: { ...shared.added, [name]: type === "add" } }));
+  }
+
+  // The menu may be folded, so the title says which of its alternatives is shown.
+  function nameInTitle(name, layer) {
+    const plain = new DOMParser().parseFromString(name, "text/html").body.textContent;
+    const show = () => (title.textContent = `${scene.title}: ${plain}`);
+    layer.on("add", show);
+    if (firstMap.hasLayer(layer)) show();
   }
 
   function addHatching() {
