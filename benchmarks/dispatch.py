@@ -82,6 +82,8 @@ def city_day() -> None:
     city = days[0].replace(calls=calls, forecast=[span for day in days for span in day.forecast])
     print(city)
     timed({"city": city}, ["ttp-greedy", "ttp-dcg", "scttp-dcg", "reoptimise", "anticipate"])
+    print(f"The same fleet with little to do: {days[0]}")
+    timed({"quiet": days[0]}, ["reoptimise", "anticipate"])
 
 
 def anticipate() -> None:
