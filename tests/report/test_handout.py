@@ -32,14 +32,13 @@ def test_copying_never_replaces_an_edited_notebook(tmp_path):
 
 
 def test_every_link_of_the_copy_leads_somewhere(tmp_path):
+    texts = {path: prose(path) for path in copy_notebooks(tmp_path)}
+    texts |= {page: page.read_text("utf-8") for page in tmp_path.glob("*/*.md")}
     links = [
         path.parent / link
-        for path in copy_notebooks(tmp_path)
-        for link in re.findall(r"\]\((?!http)([^)#]+)", prose(path))
+        for path, text in texts.items()
+        for link in re.findall(r"\]\((?!http)([^)#]+)", text)
     ]
-    for page in tmp_path.glob("*/*.md"):
-        text = page.read_text("utf-8")
-        links += [page.parent / to for to in re.findall(r"\]\((?!http)([^)#]+)", text)]
     assert any(link.suffix == ".md" for link in links)
     assert [link for link in links if not link.exists()] == []
 

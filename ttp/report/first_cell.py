@@ -32,6 +32,7 @@ def read(variables: Mapping[str, Any], known: Collection[str]) -> Said:
 
     A script has no cells: there, every plain value so far is a parameter.
     """
+    parameters = frozenset(known)
     first = ""
     names: list[str] = []
     ever: set[str] = set()
@@ -40,7 +41,7 @@ def read(variables: Mapping[str, Any], known: Collection[str]) -> Said:
     for cell in variables.get("In", []):
         code, makes_notebook = _up_to_notebook(cell)
         assigned = _assigned(code)
-        meant = [name for name in assigned if _is_like(name, frozenset(known))]
+        meant = [name for name in assigned if _is_like(name, parameters)]
         if meant and _is_first_cell(code, first, taken):
             first, names, too_late, taken = code, assigned, [], False
         elif first and not taken:
